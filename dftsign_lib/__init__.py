@@ -1,0 +1,33 @@
+"""Rebuild an image from the signs of its noisy, oversampled DFT (Goyal and Kumar).
+
+Figures and sliders are in ``dftsign_lib.plots`` and ``dftsign_lib.explorers``, which need
+the ``notebooks`` extra and are not imported here.
+"""
+
+from .algorithms import algorithm1, algorithm2
+from .baselines import biht_si, col
+from .bounds import (
+    contraction_factor,
+    cramer_rao,
+    fisher_information,
+    mse_bound,
+    predicted_variance,
+)
+from .checks import ConvergenceWarning, WeakNoiseWarning
+from .estimator import ErrorMap, error_map, estimate
+from .experiments import METHODS, decay_rate, equal_bits, scores, sweep
+from .images import PICTURES, load_image
+from .metrics import essim, ms_ssim, mse, psnr, ssim
+from .noise import LAWS, Noise, noise_law
+from .postprocess import fit_gain, guided_filter, polish, sharpen
+from .recording import Recording, record
+from .result import Result
+
+__all__ = [
+    "LAWS", "METHODS", "PICTURES", "ConvergenceWarning", "ErrorMap", "Noise", "Recording",
+    "Result", "WeakNoiseWarning", "algorithm1", "algorithm2", "biht_si", "col",
+    "contraction_factor", "cramer_rao", "decay_rate", "equal_bits", "error_map", "essim",
+    "estimate", "fisher_information", "fit_gain", "guided_filter", "load_image", "ms_ssim", "mse",
+    "mse_bound", "noise_law", "polish", "predicted_variance", "psnr", "record", "scores",
+    "sharpen", "ssim", "sweep",
+]  # fmt: skip

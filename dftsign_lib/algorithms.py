@@ -1,0 +1,131 @@
+"""Algorithms 1 and 2: the fixed point of the paper's contraction, by either solver."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from . import checks, picard
+from .fast.diagnosis import examine
+from .fast.newton import MAX_STEPS, minimise
+from .fast.objective import Objective
+from .fast.score import Score
+from .recording import Recording, require_recording
+from .result import Callback, Result, Steps, conclude, run, spectral_norm
+
+Solver = Literal["newton", "picard"]
+
+
+def algorithm1(
+    recording: Recording,
+    *,
+    solver: Solver = "newton",
+    gamma: float | None = None,
+    eps: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    r"""Rebuild an image from the signs of the real part of its DFT.
+
+    Parameters
+    ----------
+    recording : Recording
+        Of a two-bit recording, only the real signs are used.
+    solver : {"newton", "picard"}
+        ``"picard"`` is the paper's iteration, which takes thousands of steps.
+        ``"newton"`` reaches the same fixed point in about twenty.
+    gamma : float, optional
+        The iteration's step size, in (0, 2/f_max); by default 1.9/f_max.
+        The fixed point does not depend on it.
+    eps : float, optional
+        Stop when a step changes the spectrum by at most this, in Frobenius norm.
+        A short step of the iteration need not mean that the fixed point is near,
+        so its default is very small: a millionth of a grey level RMS.
+    max_iter : int, optional
+        The step limit: by default 500 for ``"newton"`` and 20,000 for ``"picard"``.
+    callback : callable, optional
+        Called with the image after each step.
+    progress : bool, optional
+        Whether a long run shows a bar; by default, in a terminal or live notebook.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the limit is hit, or the signs do not determine the image.
+    WeakNoiseWarning
+        If the noise is too weak to carry the magnitudes.
+
+    Notes
+    -----
+    The result is the fixed point of
+    :math:`\mathcal{T}(G) = \mathcal{P}(G + \gamma (X_R - F(G) + 1/2))`.
+    """
+    if require_recording(recording).bits == 2:
+        checks.sampling(recording.shape, recording.n, 1)
+        recording = replace(recording, imag=None)
+    return _fixed_point(recording, solver, gamma, eps, max_iter, callback, progress)
+
+
+def algorithm2(
+    recording: Recording,
+    *,
+    solver: Solver = "newton",
+    gamma: float | None = None,
+    eps: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    r"""Rebuild an image from the signs of both parts of its DFT.
+
+    The recording must have two bits. The options are those of :func:`algorithm1`.
+
+    Notes
+    -----
+    The result is the fixed point of :math:`\mathcal{Z}(G) = \mathcal{Q}(G + \gamma (X -
+    F(G_R) - j F(G_I) + (1 + j)/2))`.
+    """
+    if require_recording(recording).bits == 1:
+        raise ValueError(
+            "Algorithm 2 needs a two-bit recording, but this one has one bit per sample. "
+            "Use algorithm1, or record with bits=2."
+        )
+    return _fixed_point(recording, solver, gamma, eps, max_iter, callback, progress)
+
+
+def _fixed_point(
+    recording: Recording,
+    solver: str,
+    gamma: float | None,
+    eps: float | None,
+    max_iter: int | None,
+    callback: Callback | None,
+    progress: bool | None,
+) -> Result:
+    if solver not in ("newton", "picard"):
+        raise ValueError(f"solver must be 'newton' or 'picard', not {solver!r}.")
+    if gamma is not None or solver == "picard":
+        gamma = recording.total_noise.step_size(gamma)
+    if eps is not None:
+        eps = checks.number("eps", eps, zero=True)
+    one_grey_level = spectral_norm(np.ones(recording.shape), recording)
+
+    if solver == "picard" and gamma is not None:
+        checks.picard_size(recording.n)
+        if eps is None:
+            eps = 5e-7 * gamma * recording.total_noise.f_max * one_grey_level
+        steps, limit = _picard(recording, gamma, eps), 20_000
+    else:
+        tol = None if eps is None else max(eps / one_grey_level, 1e-9)
+        steps, limit = minimise(recording, Score(recording.total_noise), tol), MAX_STEPS
+
+    label = f"Algorithm {recording.bits}"
+    limit = limit if max_iter is None else max_iter
+    return conclude(label, *run(steps, recording, label, limit, callback, progress))
+
+
+def _picard(recording: Recording, gamma: float, eps: float) -> Steps:
+    noise = recording.total_noise
+    for image, done in picard.iterate(recording.X, noise.cdf, gamma, recording.shape, eps):
+        yield image, examine(Objective(recording, Score(noise)), image) if done else None

@@ -1,0 +1,117 @@
+"""Argument checks, size limits and the warnings that the library issues."""
+
+import inspect
+import math
+import numbers
+import os
+import warnings
+from pathlib import Path
+
+MAX_N = 16384
+"""The largest DFT side that is accepted."""
+
+MAX_PICARD_N = 8192
+"""The largest DFT side for the paper's iteration."""
+
+MAX_SIDE = 1024
+"""The largest image side that can be recorded and rebuilt."""
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A run ended without an answer that can be called the solution."""
+
+
+class WeakNoiseWarning(UserWarning):
+    """The noise flips too few signs to carry the magnitudes of the spectrum."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Issue a warning that points at the first caller outside the library."""
+    library = str(Path(__file__).parent) + os.sep
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(library):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def whole(name: str, value: object, least: int = 1) -> int:
+    """Return ``value`` as an int, if it is a whole number of at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: object, *, zero: bool = False) -> float:
+    """Return ``value`` as a float, if it is finite and positive (or zero, if allowed)."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        real = float(value)
+        if math.isfinite(real) and (real > 0 or (zero and real == 0)):
+            return real
+    kind = "zero or a finite positive number" if zero else "a finite positive number"
+    raise ValueError(f"{name} must be {kind}, not {value!r}.")
+
+
+def memory_needed(shape: tuple[int, int], n: int, bits: int) -> int:
+    """Estimate the bytes that recording and rebuilding an image take at their peak."""
+    return 3 * bits * n * n + 100 * n * max(shape) + 600 * shape[0] * shape[1]
+
+
+def image_shape(shape: object) -> tuple[int, int]:
+    """Return ``shape`` as a pair of positive ints."""
+    if not isinstance(shape, tuple | list) or len(shape) != 2:
+        raise ValueError(f"shape must be (rows, columns), not {shape!r}.")
+    return whole("shape[0]", shape[0]), whole("shape[1]", shape[1])
+
+
+def sampling(shape: object, n: object, bits: object) -> tuple[tuple[int, int], int, int]:
+    """Check an image shape, a DFT side and a bit depth, before anything is allocated."""
+    shape = image_shape(shape)
+    n, m = whole("n", n), max(shape)
+    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or bits not in (1, 2):
+        raise ValueError(f"bits must be 1 or 2, not {bits!r}.")
+    bits = int(bits)
+    if n > MAX_N or m > MAX_SIDE:
+        raise ValueError(
+            f"A {shape[0]}×{shape[1]} image with N = {n} is too large: it would need about "
+            f"{gigabytes(memory_needed(shape, n, bits))} of memory. The limits are "
+            f"N ≤ {MAX_N} and M ≤ {MAX_SIDE}; choose a smaller n, or shrink the picture "
+            "with load_image(..., size=128)."
+        )
+    if bits == 1 and n <= 2 * m:
+        raise ValueError(
+            f"One bit needs N > 2M, or the two mirrored copies of the image collide; here "
+            f"N = {n} and M = {m}. Use n ≥ {2 * m + 1}, or two bits."
+        )
+    if n < m:
+        raise ValueError(
+            f"Two bits need N ≥ M, or the DFT cuts the image off; here N = {n} and M = {m}. "
+            f"Use n ≥ {m}."
+        )
+    return shape, n, bits
+
+
+def picard_size(n: int) -> None:
+    """Refuse a grid too large for the paper's iteration, which holds whole spectra."""
+    if n > MAX_PICARD_N:
+        raise ValueError(
+            f"N = {n} is too large for solver='picard': it would need about "
+            f"{gigabytes(130 * n * n)} of memory. Its limit is N ≤ {MAX_PICARD_N}; the default "
+            "solver reaches the same image."
+        )
+
+
+def gigabytes(count: int) -> str:
+    """Write a number of bytes in GB; whole-number arithmetic copes with absurd counts."""
+    tenths = -(-count // 10**8)
+    return f"{tenths // 10:,}.{tenths % 10} GB"
+
+
+class MissingFileError(FileNotFoundError, ValueError):
+    """A named file does not exist. Either base class catches it."""
+
+
+def unreadable(what: str, error: Exception) -> ValueError:
+    """Make the error for a file that cannot be read, naming the file and the cause."""
+    if isinstance(error, FileNotFoundError):
+        return MissingFileError(f"Cannot read {what}: there is no such file.")
+    return ValueError(f"Cannot read {what}: {getattr(error, 'strerror', None) or error}")

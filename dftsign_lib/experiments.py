@@ -1,0 +1,142 @@
+"""Seeded studies of the methods over pictures, sizes and noise."""
+
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks, metrics
+from .algorithms import algorithm1, algorithm2
+from .baselines import biht_si, col
+from .estimator import estimate
+from .images import as_image
+from .noise import Array, Law, Noise
+from .postprocess import polish
+from .progress import progress_bar
+from .recording import record
+from .result import Result
+from .threads import serial_blas
+
+METHODS: dict[str, Callable[..., Result]] = {
+    "Algorithm 1": algorithm1,
+    "Algorithm 2": algorithm2,
+    "COL": col,
+    "BIHT-SI": biht_si,
+    "Estimator": estimate,
+}
+"""The five methods by name. The last is this book's, not the paper's."""
+
+BASELINES = ("COL", "BIHT-SI")
+Row = dict[str, Any]
+
+
+def equal_bits(n: int) -> int:
+    """Return the side at which two bits a sample cost as much as one bit at side ``n``."""
+    return round(n / np.sqrt(2))
+
+
+def scores(reference: ArrayLike, image: ArrayLike) -> dict[str, float]:
+    """Return the MSE and the paper's four measures; NaN for those that need a larger image."""
+    side = min(np.shape(reference))
+    measures: dict[str, tuple[Callable[[ArrayLike, ArrayLike], float], int]] = {
+        "MSE": (metrics.mse, 1),
+        "PSNR": (metrics.psnr, 1),
+        "SSIM": (metrics.ssim, 11),
+        "ESSIM": (metrics.essim, 16),
+        "MS-SSIM": (metrics.ms_ssim, 11),
+    }
+    return {
+        name: measure(reference, image) if side >= least else float("nan")
+        for name, (measure, least) in measures.items()
+    }
+
+
+def sweep(
+    pictures: Mapping[str, ArrayLike],
+    sizes: Iterable[int],
+    methods: Iterable[str] = ("Algorithm 1", "Algorithm 2"),
+    *,
+    noise: Law,
+    dither: float = 0.0,
+    repeats: int = 1,
+    seed: int = 0,
+    keep_images: bool = False,
+    executor: Executor | None = None,
+) -> list[Row]:
+    """Run methods on fresh recordings of each picture at each size, and score them.
+
+    Parameters
+    ----------
+    pictures : mapping from name to image
+    sizes : iterable of int
+        Sides N of the one-bit recordings. Algorithm 2 gets as many bits, at side N/√2.
+    methods : iterable of str
+        Keys of ``METHODS``. The one-bit methods all see the same signs. As in the paper,
+        the baselines are scored after :func:`polish`, which looks at the original.
+    noise, dither
+        As in :func:`record`.
+    repeats, seed : int
+        A trial's noise depends only on the seed, the picture's name, the size and the number
+        of the repeat, so results do not depend on the workers or on the other trials.
+    keep_images : bool
+        Put each reconstruction in its row, under ``"image"``.
+    executor : concurrent.futures.Executor, optional
+        Where the trials run: a thread or process pool, or Dask's ``client.get_executor()``.
+
+    Returns
+    -------
+    list of dict
+        One row per trial, ready for ``pandas.DataFrame``: ``picture``, ``n``, ``method``,
+        ``repeat``, ``converged``, ``polished`` and the keys of :func:`scores`.
+    """
+    if not isinstance(pictures, Mapping):
+        raise ValueError("pictures must map names to images, such as {'camera': image}.")
+    images = [(str(name), as_image(image)) for name, image in pictures.items()]
+    sizes = [checks.whole("Each size", n) for n in sizes]
+    methods = [methods] if isinstance(methods, str) else list(methods)
+    for (_, image), n, method in product(images, sizes, methods):
+        if method not in METHODS:
+            raise ValueError(f"Unknown method {method!r}; choose from {', '.join(METHODS)}.")
+        checks.sampling(image.shape, *_sampling(method, n))
+    Noise(noise, dither)  # fail here, not on a worker
+    cases = list(product(images, sizes, methods, range(checks.whole("repeats", repeats))))
+    trial = partial(_trial, noise, dither, checks.whole("seed", seed, least=0), keep_images)
+
+    rows = []
+    with progress_bar("Sweep", len(cases), None) as advance:
+        for row in (map if executor is None else executor.map)(trial, cases):
+            rows.append(row)
+            advance()
+    return rows
+
+
+def _sampling(method: str, n: int) -> tuple[int, int]:
+    return (equal_bits(n), 2) if method == "Algorithm 2" else (n, 1)
+
+
+def _trial(
+    noise: Law, dither: float, seed: int, keep: bool, case: tuple[tuple[str, Array], int, str, int]
+) -> Row:
+    (name, image), n, method, repeat = case
+    side, bits = _sampling(method, n)
+    stream = np.random.SeedSequence([seed, zlib.crc32(name.encode()), n, bits, repeat])
+    with serial_blas():
+        recording = record(image, side, bits, noise=noise, dither=dither, seed=stream)
+        result = METHODS[method](recording, progress=False)
+        rebuilt = polish(image, result.image) if method in BASELINES else result.image
+    row = {"picture": name, "n": n, "method": method, "repeat": repeat}
+    row |= {"converged": result.converged, "polished": method in BASELINES}
+    return row | scores(image, rebuilt) | ({"image": rebuilt} if keep else {})
+
+
+def decay_rate(sizes: ArrayLike, errors: ArrayLike) -> float:
+    """Fit error ∝ 1/N^s by least squares on logarithms, and return s."""
+    n, error = np.asarray(sizes, dtype=float), np.asarray(errors, dtype=float)
+    if n.shape != error.shape or len(np.unique(n)) < 2 or not np.all((n > 0) & (error > 0)):
+        raise ValueError("Give one positive error for each size, and at least two different sizes.")
+    return float(-np.polyfit(np.log(n), np.log(error), 1)[0])

@@ -1,0 +1,115 @@
+"""Products with Aᵀ·diag(w)·A, at a cost that does not depend on N.
+
+Since 2·cos(a)·cos(b) = cos(a - b) + cos(a + b), entry (m, n) is ½[t(m - n) + t(m + n)],
+where t is the cosine transform of the weights; for sines the second term changes sign.
+The first term is a convolution and the second a correlation, so FFTs of side 2M apply both.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy import fft, linalg
+
+from ..noise import Array
+from .cg import Free, conjugate_gradients
+
+_DIRECT_PIXELS = 1024
+
+
+class Hessian:
+    """The matrix for the sums of ``Grid.cosine_sums``, plus a relative ridge.
+
+    Attributes
+    ----------
+    diagonal : float
+        The mean of the diagonal, nearly.
+    symbol : ndarray
+        The eigenvalues of the nearest circulant matrix, on the grid of ``rfft2``.
+    relief : ndarray or None
+        An image u; the rank-one term u·uᵀ is subtracted from the matrix.
+    """
+
+    def __init__(
+        self, sums: Array, shape: tuple[int, int], ridge: float = 0.0, dtype: DTypeLike = float
+    ) -> None:
+        self.shape = m1, m2 = shape
+        self.dtype = np.dtype(dtype)
+        self.relief: Array | None = None
+        toeplitz = sums.sum(axis=0)[:, :m1, :m2] / 2
+        self.diagonal = float(toeplitz[0, 0, 0])
+        toeplitz[:, 0, 0] += ridge * self.diagonal
+        self._hankel = (sums[0, 0] - sums[1:, 0].sum(axis=0)) / 2
+        # Lags from -(M - 1) to M - 1 along both axes; t is even.
+        lower = np.c_[toeplitz[1, :, :0:-1], toeplitz[0]]
+        self._toeplitz = np.r_[lower[:0:-1, ::-1], lower]
+
+        self._size = tuple(fft.next_fast_len(2 * m - 1, real=True) for m in shape)
+        ctype = np.result_type(dtype, np.complex64)
+        self._convolve = fft.rfft2(self._wrap(self._toeplitz, self._size)).real.astype(dtype)
+        self._correlate = fft.rfft2(self._hankel, self._size).astype(ctype)
+
+        # T. Chan's circulant: the Toeplitz part under a triangular (Fejér) window.
+        window = np.outer(*(1 - np.abs(np.arange(1 - m, m)) / m for m in shape))
+        symbol = fft.rfft2(self._wrap(self._toeplitz * window, shape)).real
+        self.symbol = np.maximum(symbol, 1e-9 * self.diagonal or 1).astype(dtype)
+
+    def _wrap(self, kernel: Array, size: tuple[int, ...]) -> Array:
+        """Lay a centred kernel on a torus."""
+        for axis, (m, side) in enumerate(zip(self.shape, size, strict=True)):
+            lags = np.moveaxis(kernel, axis, 0)
+            torus = np.zeros((side, lags.shape[1]))
+            torus[:m] = lags[m - 1 :]
+            torus[side - m + 1 :] += lags[: m - 1]
+            kernel = np.moveaxis(torus, 0, axis)
+        return kernel
+
+    def __matmul__(self, image: Array) -> Array:
+        (m1, m2), (l1, l2) = self.shape, self._size
+        spectrum = fft.fft(fft.rfft(image.astype(self.dtype, copy=False), l2), l1, axis=0)
+        mirrored = spectrum.conj()
+        mirrored *= self._correlate
+        spectrum *= self._convolve
+        spectrum += mirrored
+        product = fft.irfft(fft.ifft(spectrum, axis=0, overwrite_x=True)[:m1], l2)[:, :m2]
+        if self.relief is not None:
+            product = product - self.relief * np.vdot(self.relief, image)
+        return product
+
+    def precondition(self, image: Array) -> Array:
+        """Apply a cheap approximate inverse."""
+        return fft.irfft2(fft.rfft2(image.astype(self.dtype, copy=False)) / self.symbol, self.shape)
+
+    @cached_property
+    def dense(self) -> Array:
+        """The matrix written out, with pixels in row-major order."""
+        m1, m2 = self.shape
+        row, column = np.indices(self.shape, dtype=np.int16).reshape(2, -1, 1)
+        toeplitz = self._toeplitz[row - row.T + m1 - 1, column - column.T + m2 - 1]
+        matrix = toeplitz + self._hankel[row + row.T, column + column.T]
+        return matrix if self.relief is None else matrix - np.outer(self.relief, self.relief)
+
+    def solve(self, target: Array, free: Free, rtol: float) -> tuple[Array, bool]:
+        """Solve H·d = target on the free pixels, and tell whether the tolerance was met.
+
+        Conjugate gradients do it, unless they are slow and the matrix is small enough to factor.
+        """
+        small = target.size <= _DIRECT_PIXELS
+        limit = 40 if small else 1000
+        d, solved = conjugate_gradients(
+            self.__matmul__, self.precondition, target.astype(self.dtype), free, rtol, limit
+        )
+        if solved or not small:
+            return d, solved
+        free = np.broadcast_to(free, self.shape)
+        try:
+            factor = linalg.cho_factor(self.dense[np.ix_(free.ravel(), free.ravel())])
+        except linalg.LinAlgError:
+            return d, False
+        d[free] = linalg.cho_solve(factor, target[free])
+        return d, True
+
+    def along(self, direction: Array) -> float:
+        """Return the curvature along a direction: its Rayleigh quotient."""
+        length = float(np.vdot(direction, direction))
+        return float(np.vdot(direction, self @ direction)) / length if length else self.diagonal

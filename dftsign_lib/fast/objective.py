@@ -1,0 +1,123 @@
+"""The gradient and Hessian of the objective, from one pass over the spectrum."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..noise import Array
+from ..recording import Recording
+from ..spectrum import WHITE
+from .grid import Grid
+from .hessian import Hessian
+from .score import Score
+
+Box = tuple[float, float]
+
+
+class Objective:
+    """The sum over conjugate pairs of the loss whose derivative is the score's pull.
+
+    Attributes
+    ----------
+    box : tuple of float
+        The range that pixels may take.
+    tilt : ndarray or float
+        A constant added to the gradient.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        score: Score,
+        dtype: DTypeLike = float,
+        k: NDArray[np.intp] | None = None,
+        box: Box = (0.0, WHITE),
+    ) -> None:
+        self.recording, self.score, self.box = recording, score, box
+        self.grid = Grid(recording.shape, recording.n, recording.bits, dtype, k)
+        self.votes = self.grid.votes(recording.planes)
+        self.tilt: Array | float = 0.0
+
+    def _pull(self, z: Array, rows: slice) -> tuple[Array, Array]:
+        pull, slope = self.score.pull(z, self.votes[:, :, rows])
+        if self.score.likelihood:  # which counts every independent sign once
+            return self.grid.scale_lone(pull, rows, 2), self.grid.scale_lone(slope, rows, 2)
+        return pull, slope
+
+    def derivatives(
+        self, image: Array, damping: float = 0.0, ridge: float = 0.0
+    ) -> tuple[Array, Hessian]:
+        """Return the gradient and the Hessian.
+
+        A sample far from zero has no curvature, so Newton's method would throw it across
+        zero unchecked. ``damping`` gives it a little, falling off as 1/|z|. A change of
+        brightness moves no sample across zero, so that one direction is left undamped.
+        """
+        grid, width = self.grid, self.score.width
+        columns = grid.shape[1]
+
+        def work(rows: slice) -> tuple[Array, ...]:
+            z = grid.forward(image, rows)
+            pull, slope = self._pull(z, rows)
+            fields = [grid.gather(pull, columns)]
+            if damping:
+                extra = np.abs(z, out=pull)
+                extra += width
+                np.divide(damping * self.score.peak * width, extra, out=extra)
+                slope += extra
+                z *= extra
+                fields.append(grid.gather(z, columns))
+            return grid.gather(slope, 2 * columns - 1), *fields
+
+        slopes, pulls, *drags = grid.sweep(work)
+        hessian = Hessian(grid.cosine_sums(slopes), grid.shape, ridge, grid.dtype)
+        if damping and image.any():
+            drag = grid.adjoint(drags[0])
+            hessian.relief = (drag / np.sqrt(1.0001 * np.vdot(drag, image))).astype(grid.dtype)
+        return grid.adjoint(pulls) + self.tilt, hessian
+
+    def slope(self, image: Array, direction: Array) -> float:
+        """Return the derivative along a direction, for half the work of ``derivatives``."""
+        grid = self.grid
+        gradient = grid.back_project(lambda rows: self._pull(grid.forward(image, rows), rows)[0])
+        return float(np.vdot(gradient + self.tilt, direction))
+
+    def total(
+        self, image: Array, term: Callable[[Array, NDArray[np.uint8]], NDArray[Any]]
+    ) -> float:
+        """Sum a function of (samples, votes) over the conjugate pairs."""
+        grid = self.grid
+
+        def work(rows: slice) -> tuple[Array]:
+            return (grid.total(term(grid.forward(image, rows), self.votes[:, :, rows]), rows),)
+
+        return float(grid.sweep(work)[0].sum())
+
+    def sketch(self) -> Self | None:
+        """Approximate the fixed point's objective on fewer frequencies, if some can be spared.
+
+        The signs enter that objective only through a linear term, which the
+        tilt restores exactly. What is left is a smooth sum over frequency, which needs
+        every sample only at low frequencies, where the spectrum crosses zero steeply.
+        """
+        n = self.grid.n
+        lobe = n / max(self.grid.shape)  # samples across one lobe of the spectrum
+        k = [0]
+        while k[-1] < n // 2:
+            stride = int(np.clip(1 + k[-1] / (14 * lobe), 1, max(1, lobe / 3)))
+            k.append(min(k[-1] + stride, n // 2))
+        if len(k) > 0.62 * len(self.grid.k):
+            return None
+        score = Score(self.score.noise) if self.score.likelihood else self.score
+        sketch = type(self)(self.recording, score, self.grid.dtype, np.array(k), self.box)
+        sketch.tilt = self._gradient_at_black() - sketch._gradient_at_black()
+        return sketch
+
+    def _gradient_at_black(self) -> Array:
+        """Return Aᵀ·(F(0) - b), the linear term."""
+        votes, dtype = self.votes, self.grid.dtype
+        return (
+            self.grid.back_project(lambda rows: np.subtract(1, votes[:, :, rows], dtype=dtype)) / 2
+        )

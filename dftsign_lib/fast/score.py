@@ -1,0 +1,99 @@
+"""Look-up tables for functions of a spectrum sample.
+
+SciPy's CDFs would take most of a solve. A table costs the same for every noise law.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..noise import Array, Noise
+
+_CELLS = 2**14
+Cells = NDArray[np.intp]
+
+
+class Score:
+    """The pull c(z)·(F(z) - b) of a sign b on its sample z, piecewise linear in z.
+
+    The paper's fixed point has c = 1. Maximum likelihood has c = f / (F·(1 - F)).
+    The cells are evenly spaced in z / (width + |z|), so they cover the whole line.
+
+    Attributes
+    ----------
+    tail, curvature, variance, information, bend : ndarray
+        Tables for :meth:`look_up`: the chance F(-|z|) of a flip; the mean slope c·f of the
+        pull; its variance c²·F·(1 - F); the Fisher weight f² / (F·(1 - F)); and -c·f′/2.
+    peak : float
+        The largest curvature.
+    """
+
+    def __init__(self, noise: Noise, likelihood: bool = False) -> None:
+        self.noise, self.width, self.likelihood = noise, noise.width, likelihood
+        u = np.linspace(-1, 1, _CELLS + 1) * (1 - 1e-12)
+        self._knots = z = self.width * u / (1 - np.abs(u))
+        self.tail = tail = _even(noise.cdf, z)
+        cdf, spread = np.where(z > 0, 1 - tail, tail), tail * (1 - tail)
+        density = _even(noise.pdf, z)
+        density = np.minimum(density, density[np.isfinite(density)].max())
+        ratio = np.divide(density, spread, out=np.zeros_like(z), where=tail > 1e-200)
+
+        c: Array = np.ones_like(z)
+        if likelihood:
+            # At the edge of a bounded law the ratio is infinite, and one sign would outweigh
+            # all others, so it is held constant where a flip is too rare to trust it.
+            trusted = tail > (0.05 if noise.bounded else 1e-15)
+            c = np.interp(z, z[trusted], ratio[trusted])
+        self.curvature, self.variance = c * density, c * c * spread
+        self.information, self.peak = ratio * density, float(self.curvature.max())
+        reach = self.width / 10  # a wide difference, since a density may jump
+        fall = np.interp(z - reach, z, density) - np.interp(z + reach, z, density)
+        self.bend = c * fall / (4 * reach)
+
+        # Rows for b = 0, 1/2 (the mirrored signs disagree) and 1.
+        pull = c * np.stack([cdf, cdf - 0.5, -cdf[::-1]])
+        slope = np.diff(pull) / np.diff(z)
+        slope[:, [0, -1]] = 0
+        anchor = np.arange(_CELLS) + (z[:-1] < 0)  # each cell's end nearer to zero
+        offset = pull[:, anchor] - slope * z[anchor]
+        self._convex = bool(slope.min() >= -1e-9 * slope.max())
+        self._lines = {
+            np.dtype(t): (_flush(offset, t), _flush(slope, t)) for t in (np.float32, np.float64)
+        }
+
+    def look_up(self, table: Array, z: Array) -> Array:
+        """Read a table at each sample: interpolated in double precision, by cell in single."""
+        if z.dtype == np.float64:
+            return np.interp(z, self._knots, _flush(table, z.dtype))
+        return _flush((table[:-1] + table[1:]) / 2, z.dtype).take(self._cells(z))
+
+    def _cells(self, z: Array) -> Cells:
+        """Return the table cell of each sample."""
+        u = np.abs(z)
+        u += self.width
+        np.divide(z, u, out=u)
+        u *= _CELLS / 2 * (1 - 2e-7)
+        u += _CELLS / 2
+        return u.astype(np.intp)
+
+    def pull(self, z: Array, votes: NDArray[np.uint8]) -> tuple[Array, Array]:
+        """Return the pull on each sample and a non-negative slope for Newton's method."""
+        cells = self._cells(z)
+        cells += votes * np.uint16(_CELLS)
+        offsets, slopes = self._lines[z.dtype]
+        slope = slopes.take(cells, mode="clip")
+        pull = offsets.take(cells, mode="clip")
+        pull += slope * z
+        return pull, slope if self._convex else np.maximum(slope, 0)
+
+
+def _even(function: Any, z: Array) -> Array:
+    """Evaluate a function on the negative half of a symmetric grid, and reflect it."""
+    half = function(z[: len(z) // 2 + 1])
+    return np.r_[half, half[-2::-1]]
+
+
+def _flush(table: Array, dtype: Any) -> Array:
+    """Round negligible entries to zero: subnormal numbers slow a matrix product manyfold."""
+    return np.where(np.abs(table) < 1e-25 * np.abs(table).max(), 0, table).astype(dtype).ravel()

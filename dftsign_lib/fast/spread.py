@@ -1,0 +1,111 @@
+"""How an estimate scatters about an image, to leading order in the noise.
+
+An estimate solves Aᵀ·pull = 0. Near the true image its error is H⁻¹·Aᵀ·(the random pulls),
+with covariance H⁻¹·V·H⁻¹, the sandwich. For maximum likelihood H = V is the Fisher
+information, and the sandwich is the Cramér-Rao bound.
+"""
+
+import numpy as np
+
+from ..noise import Array
+from .grid import Grid
+from .hessian import Hessian
+from .score import Score
+
+
+class Spread:
+    """The linear model of an estimate's error at one image, with the box ignored.
+
+    With ``ideal``, the estimate is one that extracts all the Fisher information.
+    ``dispersion`` scales the variance of every sign.
+
+    Attributes
+    ----------
+    solved : bool
+        Whether every linear system so far was solved to its tolerance.
+    """
+
+    def __init__(
+        self, grid: Grid, score: Score, image: Array, ideal: bool = False, dispersion: float = 1.0
+    ) -> None:
+        self.grid, self.score, self.image, self.solved = grid, score, image, True
+        self._curvature = score.information if ideal else score.curvature
+        self._variance = dispersion * (score.information if ideal else score.variance)
+        self._lone = 1.0 if ideal or score.likelihood else 0.5  # weight of a sample with k = -k
+        self._ridge = 1e-7 if grid.dtype == np.float32 else 1e-14
+        self.hessian = self._weighted(self._curvature, 2 * self._lone)
+
+    def _strip(self, table: Array, rows: slice, lone: float) -> Array:
+        values = self.score.look_up(table, self.grid.forward(self.image, rows))
+        return self.grid.scale_lone(values, rows, lone)
+
+    def _weighted(self, table: Array, lone: float) -> Hessian:
+        grid = self.grid
+        lags = 2 * grid.shape[1] - 1
+        gathered = grid.sweep(lambda rows: (grid.gather(self._strip(table, rows, lone), lags),))
+        return Hessian(grid.cosine_sums(*gathered), grid.shape, self._ridge)
+
+    def is_singular(self) -> bool:
+        """Tell whether there is a direction that only the ridge restrains."""
+        if not self.hessian.diagonal > 0:
+            return True
+        probe = np.random.default_rng(0).standard_normal(self.grid.shape)
+        trace_of_inverse = np.vdot(probe, self._solve(probe))
+        return not self.solved or trace_of_inverse * self._ridge * self.hessian.diagonal > 0.1
+
+    def variances(self, errors: Array | None = None) -> Array:
+        """Return the diagonal of the sandwich: by dense algebra, or from draws of the error.
+
+        One direction, the gain, can hold half the variance, and a few draws would misjudge it.
+        Its part is computed exactly, and the draws supply the rest.
+        """
+        middle = self._weighted(self._variance, 2 * self._lone**2)
+        if errors is None:
+            inverse = np.linalg.inv(self.hessian.dense)
+            return np.sum(inverse @ middle.dense * inverse, axis=1).reshape(self.grid.shape)
+        direction = self.image if self.image.any() else np.ones_like(self.image)
+        with_gain = self._solve(middle @ self._solve(direction))  # covariance of pixel and gain
+        gain_variance = np.vdot(direction, with_gain)
+        rest = errors - np.multiply.outer(
+            np.tensordot(errors, direction) / gain_variance, with_gain
+        )
+        return with_gain**2 / gain_variance + np.mean(rest**2, axis=0)
+
+    def errors(self, count: int) -> Array:
+        """Draw errors that have the sandwich as their covariance, the same ones each time."""
+        grid = self.grid
+        # Samples on the axes are held twice with half the share, and get independent draws.
+        unshare = (1 / np.sqrt(grid.share)).astype(grid.dtype)
+
+        def draw(index: int) -> Array:
+            def pulls(rows: slice) -> Array:
+                size = np.sqrt(self._strip(self._variance, rows, 2 * self._lone**2))
+                rng = np.random.default_rng([index, rows.start])
+                size *= rng.integers(2, size=size.shape, dtype=np.int8) * 2 - 1
+                return size * (unshare[rows, None] * unshare)
+
+            return self._solve(grid.back_project(pulls))
+
+        return np.stack([draw(index) for index in range(count)])
+
+    def gain_bias(self, errors: Array) -> float:
+        """Return by what fraction the estimate is too bright on average.
+
+        A sample whose estimate has variance v is pushed outward by -c·f′·v/2, because F bends
+        (Cordeiro and McCullagh). The bias is H⁻¹·Aᵀ of that, here projected on the image.
+        """
+        grid, score = self.grid, self.score
+
+        def push(rows: slice) -> Array:
+            z = grid.forward(self.image, rows)
+            v = np.mean([grid.forward(error, rows) ** 2 for error in errors], axis=0)
+            leverage = v * score.look_up(self._curvature, z)
+            return score.look_up(score.bend, z) * v / np.maximum(leverage, 1)  # at most 1
+
+        bias = self._solve(grid.back_project(push))
+        return float(np.vdot(bias, self.image) / (np.vdot(self.image, self.image) or 1))
+
+    def _solve(self, target: Array) -> Array:
+        answer, solved = self.hessian.solve(target, True, rtol=0.003)
+        self.solved &= solved
+        return answer

@@ -1,0 +1,112 @@
+"""Grey images from 0 to 255, from bundled pictures, files and arrays."""
+
+import os
+from importlib import resources
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from . import checks, imagefiles
+from .noise import Array
+from .spectrum import WHITE
+
+PICTURES = ("camera", "astronaut", "coffee", "horse")
+"""The four pictures of the book's experiments. All are free of copyright restrictions."""
+
+Source = str | os.PathLike[str] | BinaryIO | ArrayLike
+
+
+def load_image(source: Source, size: int | None = None, *, crop: bool = True) -> Array:
+    """Load a picture as floating-point grey levels from 0 to 255.
+
+    Parameters
+    ----------
+    source : str, path, binary file object or array
+        The name of a picture that ships with scikit-image (``"camera"``, ``"astronaut"``,
+        ``"coffee"``, ``"horse"``, ``"chelsea"``, ``"text"`` and others), or a PNG, JPEG,
+        TIFF, GIF, BMP or WebP file under any name, or an array of grey, RGB or RGBA pixels.
+    size : int, optional
+        Side of the result. None keeps the picture's own shape.
+    crop : bool
+        With ``size``, take the central square. If false, keep the whole picture and
+        make its longer side ``size``. Neither stretches it.
+
+    Notes
+    -----
+    Colour becomes 0.299 R + 0.587 G + 0.114 B, transparency goes on white, and EXIF
+    rotation is applied. White is 65535 in 16-bit data, 1 in floating-point data that
+    never pass 1, and 255 otherwise.
+    """
+    if size is not None and checks.whole("size", size) ** 2 > imagefiles.MAX_PIXELS:
+        raise ValueError(f"size={size} is too large: the limit is {imagefiles.LIMIT}.")
+    if isinstance(source, Image.Image):
+        grey = imagefiles.decode(source)
+    elif isinstance(source, str | os.PathLike):
+        grey = imagefiles.read(_bundled(source) or source)
+    elif hasattr(source, "read"):
+        grey = imagefiles.read(source)  # type: ignore[arg-type]
+    else:
+        grey = imagefiles.to_grey(np.asarray(source))
+    if size is not None:
+        grey = _resize(grey, int(size), crop)
+    image = grey.astype(float)
+    return np.clip(image, 0, WHITE, out=image)
+
+
+def _bundled(name: str | os.PathLike[str]) -> str | None:
+    """Find a picture inside scikit-image's own package; nothing is ever downloaded."""
+    if isinstance(name, str) and name.isidentifier():
+        stem = {"cat": "chelsea", "checkerboard": "chessboard_GRAY"}.get(name, name)
+        for suffix in (".png", ".jpg"):
+            file = resources.files("skimage") / "data" / (stem + suffix)
+            if file.is_file():
+                return str(file)
+        if not os.path.exists(name):
+            raise checks.MissingFileError(
+                f"There is no file or bundled picture called {name!r}. Bundled pictures "
+                f"include {', '.join(PICTURES)}, chelsea and text."
+            )
+    return None
+
+
+def _resize(grey: Array, size: int, crop: bool) -> Array:
+    rows, columns = grey.shape
+    if crop:
+        side = min(rows, columns)
+        top, left = (rows - side) // 2, (columns - side) // 2
+        grey = grey[top : top + side, left : left + side]
+    height, width = (max(1, round(side * size / max(grey.shape))) for side in grey.shape)
+    picture = Image.fromarray(grey.astype(np.float32, copy=False))
+    return np.asarray(picture.resize((width, height), Image.Resampling.BICUBIC))
+
+
+def as_grid(image: ArrayLike, name: str = "The image") -> Array:
+    """Return a float copy of a two-dimensional array of finite real numbers."""
+    array = np.asarray(image)
+    if array.dtype.kind not in "buif" or array.ndim != 2 or not array.size:
+        raise ValueError(
+            f"{name} must be a two-dimensional array of grey levels, not {array.dtype} of "
+            f"shape {array.shape}. load_image converts files and colour arrays."
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} has NaN or infinite pixels.")
+    return array.astype(float)
+
+
+def as_image(image: ArrayLike) -> Array:
+    """Return a float copy of an image, after checking that its scale is 0 to 255."""
+    pixels = as_grid(image)
+    low, high = pixels.min(), pixels.max()
+    if low < 0 or high > WHITE + 1e-9:
+        raise ValueError(
+            f"Pixels must lie in the range [0, 255], but these run from {low:g} to {high:g}. "
+            "Rescale them; load_image(array) converts 16-bit data."
+        )
+    if 0 < high <= 1:
+        raise ValueError(
+            "All pixels lie in [0, 1], which is almost black on the scale of 0 to 255. "
+            "Multiply the image by 255."
+        )
+    return np.minimum(pixels, WHITE)

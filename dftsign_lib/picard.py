@@ -1,0 +1,46 @@
+"""Algorithms 1 and 2 as the paper writes them: a contraction on the N×N spectrum."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .noise import Array
+from .spectrum import WHITE, Spectrum, dft, from_real_part, from_spectrum
+
+CDF = Callable[[Array], Array]
+Shape = tuple[int, int]
+
+
+def P(G: Spectrum, shape: Shape) -> Array:
+    """Project onto the real parts of the spectra of valid images."""
+    return dft(np.clip(from_real_part(G, shape), 0, WHITE), len(G)).real
+
+
+def Q(G: Spectrum, shape: Shape) -> Spectrum:
+    """Project onto the spectra of valid images."""
+    return dft(np.clip(from_spectrum(G, shape), 0, WHITE), len(G))
+
+
+def T(G: Spectrum, X: Spectrum, F: CDF, gamma: float, shape: Shape) -> Array:
+    """Take one step of Algorithm 1: compare the signs X with those that G predicts."""
+    predicted = F(G.real) - 1 / 2
+    return P(G + gamma * (X - predicted), shape)
+
+
+def Z(G: Spectrum, X: Spectrum, F: CDF, gamma: float, shape: Shape) -> Spectrum:
+    """Take one step of Algorithm 2, on the real and imaginary parts at once."""
+    predicted = F(G.real) + 1j * F(G.imag) - (1 + 1j) / 2
+    return Q(G + gamma * (X - predicted), shape)
+
+
+def iterate(
+    X: Spectrum, F: CDF, gamma: float, shape: Shape, eps: float
+) -> Iterator[tuple[Array, bool]]:
+    """Start from G = 0, and yield each step's image until a step is no longer than ``eps``."""
+    step, to_image = (Z, from_spectrum) if np.iscomplexobj(X) else (T, from_real_part)
+    G: Spectrum = np.zeros_like(X)
+    done = False
+    while not done:
+        G, previous = step(G, X, F, gamma, shape), G
+        done = bool(np.linalg.norm(G - previous) <= eps)
+        yield np.clip(to_image(G, shape), 0, WHITE), done

@@ -1,0 +1,116 @@
+"""What pictures are like: flat between edges, and sparse in small cosine patches.
+
+Both steps take an unbiased estimate with a known error law, and find their own strength.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
+
+from .fast.cg import conjugate_gradients
+from .fast.hessian import Hessian
+from .noise import Array
+
+_NEIGHBOURS = (
+    (np.s_[:, :-1], np.s_[:, 1:], (0, 1)),
+    (np.s_[:-1, :], np.s_[1:, :], (1, 0)),
+    (np.s_[:-1, :-1], np.s_[1:, 1:], (1, 1)),
+    (np.s_[:-1, 1:], np.s_[1:, :-1], (1, -1)),
+)
+_STRENGTHS = (1, 2, 4)
+_PATCH = 6
+
+
+def apply_prior(image: Array, information: Hessian, errors: Array) -> Array:
+    """Improve an estimate, given its inverse covariance and some draws of its error."""
+    if min(image.shape) < _PATCH:
+        return image
+    best, lowest = image, 2 * np.mean(errors[0] ** 2)
+    for strength in _STRENGTHS:
+        # Stein's estimate of the squared error, up to a constant: the distance moved, plus
+        # twice the covariance of the result with the noise, found by adding a little more.
+        flat = flatten(image, information, strength)
+        shaken = flatten(image + errors[0] / 2, information, strength)
+        risk = np.mean((flat - image) ** 2) + 4 * np.mean(errors[0] * (shaken - flat))
+        if risk >= lowest:
+            break
+        best, lowest = flat, risk
+    return shrink_patches(best, 0.8 * errors)
+
+
+def flatten(image: Array, information: Hessian, strength: float) -> Array:
+    """Minimise (x - image)ᵀ·I·(x - image) + Σ w·(differences of neighbours in x)².
+
+    The weights w fall to nothing across edges, and are refitted to x three times.
+    The brightness is then restored, since the prior has no opinion on it.
+    """
+    x = image
+    for _ in range(3):
+        x = x + _flattening_step(x, image, information, strength)
+    return x * np.vdot(image, x) / (np.vdot(x, x) or 1)
+
+
+def _flattening_step(x: Array, image: Array, information: Hessian, strength: float) -> Array:
+    precision = information.diagonal
+    rows, columns = fft.fftfreq(x.shape[0])[:, None], fft.rfftfreq(x.shape[1])
+    weights, symbol = [], information.symbol
+    for here, there, (down, right) in _NEIGHBOURS:
+        activity = precision * ndimage.gaussian_filter((x[here] - x[there]) ** 2, 0.6)
+        weights.append(strength * precision / 4 / (1 + activity) ** 1.5)
+        wave = np.cos(2 * np.pi * (down * rows + right * columns))
+        symbol = symbol + weights[-1].mean() * (1 - wave)
+
+    def roughness(d: Array) -> Array:
+        pull = np.zeros_like(d)
+        for (here, there, _), weight in zip(_NEIGHBOURS, weights, strict=True):
+            tension = weight * (d[here] - d[there])
+            pull[here] += tension
+            pull[there] -= tension
+        return pull
+
+    return conjugate_gradients(
+        lambda d: information @ d + roughness(d),
+        lambda r: fft.irfft2(fft.rfft2(r) / symbol, x.shape),
+        information @ (image - x) - roughness(x),
+        free=True,
+        rtol=0.05,
+        limit=200,
+    )[0]
+
+
+def shrink_patches(image: Array, errors: Array) -> Array:
+    """Wiener-filter the cosine transform of every patch, with the noise measured on ``errors``.
+
+    A first pass keeps the coefficients that stand clear of the noise. Its result supplies the
+    signal power for the second.
+    """
+    noise = np.mean([np.mean(_analyse(error) ** 2, axis=(0, 1)) for error in errors], axis=0)
+    noise = np.maximum(noise, 1e-12)
+    coefficients = _analyse(image)
+    clear = 1 - np.exp(-((coefficients**2 / (2.7**2 * noise)) ** 2))
+    signal = _analyse(_synthesise(coefficients, clear)) ** 2
+    return _synthesise(coefficients, signal / (signal + noise))
+
+
+def _cosines() -> Array:
+    basis = fft.dct(np.eye(_PATCH), norm="ortho", axis=0)
+    return np.kron(basis, basis)
+
+
+def _analyse(image: Array) -> Array:
+    patches = sliding_window_view(np.pad(image, _PATCH - 1, mode="symmetric"), (_PATCH, _PATCH))
+    return patches.reshape(*patches.shape[:2], -1) @ _cosines().T
+
+
+def _synthesise(coefficients: Array, gains: Array) -> Array:
+    """Average the filtered patches, trusting those most that let the least noise through."""
+    gains[..., 0] = 1  # a patch's mean is never shrunk
+    trust = 1 / np.sum(gains**2, axis=-1)
+    patches = (coefficients * gains) @ _cosines() * trust[..., None]
+    rows, columns = (side - _PATCH + 1 for side in trust.shape)
+    total, weight = np.zeros((2, rows, columns))
+    for index, (i, j) in enumerate(np.ndindex(_PATCH, _PATCH)):
+        top, left = _PATCH - 1 - i, _PATCH - 1 - j
+        total += patches[top : top + rows, left : left + columns, index]
+        weight += trust[top : top + rows, left : left + columns]
+    return total / weight

@@ -1,0 +1,232 @@
+"""The sampling model: from an image to the signs of its noisy DFT."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from . import checks, storage
+from .images import as_image
+from .noise import Law, Noise
+from .spectrum import Spectrum
+
+Signs = NDArray[np.bool_]
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """The signs of a noisy DFT, with all that a receiver may know besides.
+
+    Make one with :func:`record`, :meth:`from_signs` or :meth:`load`.
+
+    Attributes
+    ----------
+    real : ndarray of bool, shape (N, N)
+        True where the noisy real part was positive, on the grid of ``numpy.fft.fft2``.
+    imag : ndarray of bool, shape (N, N), or None
+        The same for the imaginary part; None in a one-bit recording.
+    shape : tuple of int
+        Rows and columns of the image.
+    total_noise : Noise
+        The law of noise plus dither, whose CDF is the book's F.
+    """
+
+    real: Signs
+    imag: Signs | None
+    shape: tuple[int, int]
+    total_noise: Noise
+
+    @classmethod
+    def from_signs(
+        cls,
+        real: ArrayLike,
+        imag: ArrayLike | None = None,
+        *,
+        shape: tuple[int, int],
+        noise: Law,
+        dither: float = 0.0,
+    ) -> Self:
+        """Wrap signs that were made elsewhere.
+
+        Parameters
+        ----------
+        real, imag : array of bool, shape (N, N)
+            True where the sample was positive. Leave ``imag`` out for one bit.
+        shape : tuple of int
+            Rows and columns of the image.
+        noise, dither
+            As in :func:`record`.
+
+        Notes
+        -----
+        The samples at k and -k measure the same number. Where their signs disagree,
+        as they do if noise was drawn at all N² points, every method uses both.
+        """
+        planes = [np.asarray(plane) for plane in ([real] if imag is None else [real, imag])]
+        for name, plane in zip(("real", "imag"), planes, strict=False):
+            if plane.ndim != 2 or plane.shape[0] != plane.shape[1]:
+                raise ValueError(f"{name} must be a square N×N array, not shape {plane.shape}.")
+            if plane.shape != planes[0].shape:
+                raise ValueError(f"real has shape {planes[0].shape} but imag {plane.shape}.")
+            if plane.dtype != bool:
+                raise ValueError(
+                    f"{name} must be a boolean array, true where the sample was positive, "
+                    f"not {plane.dtype}. Pass {name} > 0."
+                )
+        shape, _, _ = checks.sampling(shape, len(planes[0]), len(planes))
+        return cls._owning([plane.copy() for plane in planes], shape, Noise(noise, dither))
+
+    @classmethod
+    def _owning(cls, planes: list[Signs], shape: tuple[int, int], noise: Noise) -> Self:
+        for plane in planes:
+            plane.flags.writeable = False
+        return cls(planes[0], planes[1] if len(planes) == 2 else None, shape, noise)
+
+    @property
+    def n(self) -> int:
+        """The side N of the DFT."""
+        return len(self.real)
+
+    @property
+    def bits(self) -> int:
+        """Signs per sample: 1 or 2."""
+        return len(self.planes)
+
+    @property
+    def planes(self) -> list[Signs]:
+        """The recorded arrays: ``[real]`` or ``[real, imag]``."""
+        return [self.real] if self.imag is None else [self.real, self.imag]
+
+    @property
+    def noise(self) -> Law:
+        """The SciPy distribution of the noise, without the dither."""
+        return self.total_noise.law
+
+    @property
+    def dither(self) -> float:
+        """The standard deviation of the Gaussian dither."""
+        return self.total_noise.dither
+
+    @property
+    def X(self) -> Spectrum:
+        """The signs as the paper writes them: ±1/2, plus ±j/2 with two bits."""
+        real = self.real - 0.5
+        return real if self.imag is None else real + 1j * (self.imag - 0.5)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the recording to one file, which replaces an older one only when complete."""
+        storage.write(path, self.planes, self.shape, self.total_noise)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a file written by :meth:`save`; a damaged one raises ``ValueError``."""
+        return cls._owning(*storage.read(path))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Recording: {self.shape[0]}×{self.shape[1]} image, N = {self.n}, "
+            f"{self.bits} bit(s) per sample, {self.noise.dist.name} noise, dither {self.dither:g}>"
+        )
+
+
+def record(
+    image: ArrayLike, n: int, bits: int = 1, *, noise: Law, dither: float = 0.0, seed: Seed = 0
+) -> Recording:
+    r"""Record the signs of an image's noisy N×N DFT.
+
+    Parameters
+    ----------
+    image : array, shape (M1, M2)
+        Grey levels from 0 to 255.
+    n : int
+        The side N of the DFT: more than 2M for one bit and at least M for two,
+        where M is the longer side of the image.
+    bits : {1, 2}
+        Keep the sign of the real part, or of both parts.
+    noise : frozen SciPy distribution
+        Continuous, symmetric about zero, in the units of the unnormalised DFT.
+        ``stats.norm(scale=10 * M)`` suits ordinary pictures.
+    dither : float
+        Standard deviation of extra Gaussian noise.
+    seed : int, SeedSequence, Generator or None
+        The same seed gives the same signs; None gives fresh ones.
+
+    Warns
+    -----
+    WeakNoiseWarning
+        If the noise flips too few signs to carry the magnitudes.
+
+    Notes
+    -----
+    :math:`X_R[k] = \mathbb{1}(\operatorname{Re}\tilde g[k] + W[k] + d[k] > 0) - 1/2`,
+    and likewise :math:`X_I`. Noise is drawn once for each pair :math:`\pm k`, so
+    :math:`X_R[-k] = X_R[k]` and :math:`X_I[-k] = -X_I[k]`.
+    """
+    if isinstance(image, np.ndarray) and image.ndim == 2 and image.size:
+        checks.sampling(image.shape, n, bits)  # refuse a huge array before copying it
+    pixels = as_image(image)
+    shape, n, bits = checks.sampling(pixels.shape, n, bits)
+    total = Noise(noise, dither)
+    if not (seed is None or isinstance(seed, np.random.SeedSequence | np.random.Generator)):
+        seed = checks.whole("seed", seed, least=0)
+    rng = np.random.default_rng(seed)
+
+    planes = [np.empty((n, n), dtype=bool) for _ in range(bits)]
+    rows = fft.rfft(pixels, n, axis=0)
+    flipped = 0
+    for start in range(0, len(rows), 64):  # in strips, so the spectrum is never held whole
+        strip = fft.fft(rows[start : start + 64], n, axis=1)
+        for plane, clean in zip(planes, (strip.real, strip.imag), strict=False):
+            signs = clean + total.draw(clean.shape, rng) > 0
+            plane[start : start + len(strip)] = signs
+            flipped += int(np.count_nonzero(signs != (clean > 0)))
+    for plane, opposite in zip(planes, (False, True), strict=False):
+        _fill_mirror(plane, opposite)
+
+    recording = Recording._owning(planes, shape, total)
+    warn_if_weak(recording, flipped / (bits * len(rows) * n))
+    return recording
+
+
+def require_recording(recording: Recording) -> Recording:
+    """Give a clear error for the usual slip of passing an image instead."""
+    if not isinstance(recording, Recording):
+        raise ValueError(
+            f"Expected a Recording, not {type(recording).__name__}. Make one with "
+            "record(image, ...) or Recording.from_signs(...)."
+        )
+    return recording
+
+
+def _fill_mirror(plane: NDArray[Any], opposite: bool) -> None:
+    """Copy each sign in the upper half of the grid to its conjugate partner."""
+    n = len(plane)
+    k = np.arange(1, (n + 1) // 2)
+    np.logical_xor(plane[len(k) : 0 : -1, :0:-1], opposite, out=plane[n - len(k) :, 1:])
+    plane[n - k, 0] = plane[k, 0] ^ opposite
+    for row in (0,) if n % 2 else (0, n // 2):  # these rows are their own mirrors
+        plane[row, n - k] = plane[row, k] ^ opposite
+
+
+def is_weak(recording: Recording, flipped: float) -> bool:
+    """Tell whether this share of flipped signs is too small to carry the magnitudes.
+
+    A small share is harmless if N is so large that each pixel still has many flips.
+    """
+    per_pixel = flipped * recording.bits * recording.n**2 / 2 / np.prod(recording.shape)
+    return bool(flipped < 0.05 and per_pixel < 5)
+
+
+def warn_if_weak(recording: Recording, flipped: float) -> None:
+    """Warn, with the remedy, if this share of flipped signs is too small."""
+    if is_weak(recording, flipped):
+        checks.warn(
+            f"The noise is too weak to carry the magnitudes: it flips about {flipped:.1%} of "
+            "the signs, so the brightness of the result is unreliable. Record with dither, "
+            f"for example dither={10 * max(recording.shape)} (10·M).",
+            checks.WeakNoiseWarning,
+        )

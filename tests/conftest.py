@@ -1,0 +1,18 @@
+import pytest
+from hypothesis import settings
+from scipy import stats
+
+import dftsign_lib as ds
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def camera():
+    return ds.load_image("camera", 16)
+
+
+@pytest.fixture(scope="session")
+def recording(camera):
+    return ds.record(camera, 128, noise=stats.norm(scale=160))

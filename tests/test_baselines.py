@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from reference import ramp, regression
+from scipy import stats
+
+import dftsign_lib as ds
+from dftsign_lib.baselines import COL_PICTURES
+
+
+def to_pixels(matrix, samples):
+    image = np.maximum(np.linalg.lstsq(matrix, samples)[0], 0)
+    return 255 * image / image.max()
+
+
+@pytest.mark.parametrize("bits", [1, 2])
+@pytest.mark.parametrize("wrong_sign", ["flip", "zero"])
+def test_col_matches_a_dense_version(bits, wrong_sign):
+    recording = ds.record(ramp((4, 4)), 21, bits, noise=stats.norm(scale=100))
+    matrix, signs = regression(recording)
+    y = 2 * signs - 1
+    spectra = [np.abs(np.fft.fft2(ds.load_image(name, 4), (21, 21))) for name in COL_PICTURES]
+    x = to_pixels(matrix, np.tile(np.mean(spectra, axis=0).ravel(), bits) * y)
+    for _ in range(5):
+        z = matrix @ x
+        x = to_pixels(matrix, np.where(y * z >= 0, z, -z if wrong_sign == "flip" else 0))
+    result = ds.col(recording, max_iter=5, wrong_sign=wrong_sign)
+    assert result.image.ravel() == pytest.approx(x, abs=0.01)
+    assert (result.converged, result.iterations) == (False, 5)
+
+
+@pytest.mark.parametrize("bits", [1, 2])
+def test_biht_matches_a_dense_version(bits):
+    recording = ds.record(ramp((4, 3)), 21, bits, noise=stats.norm(scale=100))
+    matrix, signs = regression(recording)
+    y = 2 * signs - 1
+    x = to_pixels(matrix, y)
+    for k in range(6):
+        z, size = matrix @ x, 2 * (1 - k / 6) * np.linalg.norm(x) / np.sqrt(2)
+        x = to_pixels(matrix, z + size * (y - np.sign(z)) / 2)
+    assert ds.biht_si(recording, max_iter=6).image.ravel() == pytest.approx(x, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", [ds.col, ds.biht_si])
+def test_both_do_well_on_clean_signs(camera, method):
+    real = np.fft.fft2(camera, (256, 256)).real > 0
+    recording = ds.Recording.from_signs(real, shape=(16, 16), noise=stats.norm(scale=1e-6))
+    assert ds.psnr(camera, ds.fit_gain(camera, method(recording, max_iter=400).image)) > 27
+
+
+def test_col_never_starts_from_a_test_picture():
+    assert not set(COL_PICTURES) & {*ds.PICTURES, "chelsea", "text"}
+
+
+def test_bad_options_are_named(recording):
+    with pytest.raises(ValueError, match="wrong_sign"):
+        ds.col(recording, wrong_sign="keep")
+    with pytest.raises(ValueError, match="tau"):
+        ds.biht_si(recording, tau=0)

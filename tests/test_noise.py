@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+import dftsign_lib as ds
+
+
+@pytest.mark.parametrize("name", ds.LAWS)
+def test_named_laws_have_the_stated_deviation(name):
+    assert ds.noise_law(name, 7).std() == pytest.approx(7)
+
+
+@pytest.mark.parametrize("dither", [0.01, 1, 100])
+def test_dithered_uniform_matches_its_closed_form(dither):
+    noise = ds.Noise(stats.uniform(-3, 6), dither)
+    z = np.linspace(-1, 1, 801) * (3 + 5 * dither)
+    upper, lower = (z + 3) / dither, (z - 3) / dither
+    area = [t * stats.norm.cdf(t) + stats.norm.pdf(t) for t in (upper, lower)]
+    assert noise.cdf(z) == pytest.approx(dither * (area[0] - area[1]) / 6, abs=1e-8)
+    density = (stats.norm.cdf(upper) - stats.norm.cdf(lower)) / 6
+    assert noise.pdf(z) == pytest.approx(density, abs=1e-5 * density.max())
+
+
+@pytest.mark.parametrize("law", [stats.norm(0, 2), stats.laplace(), stats.logistic(), stats.t(2)])
+def test_dithered_cdf_matches_quadrature(law):
+    for z in (-30, -2.5, -0.1, 0, 4):
+        exact, _ = integrate.quad(
+            lambda d, z=z: law.cdf(z - d) * stats.norm.pdf(d, scale=1.5), -20, 20, epsabs=1e-12
+        )
+        assert ds.Noise(law, 1.5).cdf(z) == pytest.approx(exact, abs=1e-7)
+
+
+@pytest.mark.parametrize("name", ds.LAWS)
+def test_draws_follow_the_cdf(name):
+    noise = ds.Noise(ds.noise_law(name, 2), dither=1)
+    assert stats.kstest(noise.draw(20000, np.random.default_rng(0)), noise.cdf).pvalue > 1e-3
+
+
+@given(st.sampled_from(ds.LAWS), st.floats(0.1, 1e4), st.floats(0.01, 100))
+def test_cdf_is_increasing_and_symmetric(name, sigma, ratio):
+    noise = ds.Noise(ds.noise_law(name, sigma), sigma * ratio)
+    cdf = noise.cdf(noise.width * np.sinh(np.linspace(-9, 9, 201)))
+    assert np.all(np.diff(cdf) >= -1e-12)
+    assert cdf + cdf[::-1] == pytest.approx(1, abs=1e-9)
+
+
+def test_f_max_finds_a_peak_away_from_zero():
+    assert ds.Noise(stats.dgamma(3)).f_max == pytest.approx(stats.dgamma(3).pdf(2), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("law", "cause"),
+    [
+        (stats.norm(loc=1), "symmetric"),
+        (stats.uniform(scale=5), "symmetric"),
+        (stats.expon(loc=-np.log(2)), "symmetric"),
+        (stats.norm(scale=0), "zero"),
+        (stats.norm(scale=[1, 2]), "arrays"),
+        (stats.poisson(3), "continuous"),
+        (stats.norm, "frozen"),
+        (None, "frozen"),
+        (10, "frozen"),
+    ],
+)
+def test_bad_laws_are_named(law, cause):
+    with pytest.raises(ValueError, match=cause):
+        ds.Noise(law)
