@@ -18,24 +18,27 @@ _NEIGHBOURS = (
     (np.s_[:-1, 1:], np.s_[1:, :-1], (1, -1)),
 )
 _STRENGTHS = (1, 2, 4)
-_PATCH = 6
+_PATCH = 5
 
 
 def apply_prior(image: Array, information: Hessian, errors: Array) -> Array:
     """Improve an estimate, given its inverse covariance and some draws of its error."""
     if min(image.shape) < _PATCH:
         return image
-    best, lowest = image, 2 * np.mean(errors[0] ** 2)
+
+    def restore(noisy: Array, strength: float) -> Array:
+        return shrink_patches(flatten(noisy, information, strength), 0.8 * errors)
+
+    best, lowest, noise = image, np.inf, errors[0]
     for strength in _STRENGTHS:
         # Stein's estimate of the squared error, up to a constant: the distance moved, plus
         # twice the covariance of the result with the noise, found by adding a little more.
-        flat = flatten(image, information, strength)
-        shaken = flatten(image + errors[0] / 2, information, strength)
-        risk = np.mean((flat - image) ** 2) + 4 * np.mean(errors[0] * (shaken - flat))
+        clean, shaken = restore(image, strength), restore(image + noise / 2, strength)
+        risk = np.mean((clean - image) ** 2) + 4 * np.mean(noise * (shaken - clean))
         if risk >= lowest:
             break
-        best, lowest = flat, risk
-    return shrink_patches(best, 0.8 * errors)
+        best, lowest = clean, risk
+    return best
 
 
 def flatten(image: Array, information: Hessian, strength: float) -> Array:

@@ -1,0 +1,44 @@
+title: Images from Signs
+author: the Images from Signs contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "build", "book/coursework", "**/.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 900
+  allow_errors: false
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath, colon_fence]
+
+html:
+  home_page_in_navbar: true
+  extra_footer: >-
+    The method is due to Mohak Goyal and Animesh Kumar (arXiv:2201.03114).
+    The text, the code and any mistakes are this book's.
+
+sphinx:
+  local_extensions:
+    tools.publishing: .
+    tools.blocks: .
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    nb_ipywidgets_js: {}
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    # Types from NumPy, SciPy and the standard library would need the network to resolve.
+    nitpick_ignore_regex: [["py:class", ".*"]]

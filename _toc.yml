@@ -1,0 +1,30 @@
+format: jb-book
+root: book/00-welcome
+parts:
+  - caption: The method
+    chapters:
+      - file: book/01-sampling
+      - file: book/02-one-number
+      - file: book/03-contraction
+      - file: book/04-two-bits
+      - file: book/05-bounds
+      - file: book/06-fast-solver
+  - caption: The evidence
+    chapters:
+      - file: book/07-baselines
+      - file: book/08-rate
+      - file: book/09-quality
+      - file: book/10-reproducing
+  - caption: Beyond the paper
+    chapters:
+      - file: book/11-estimator
+      - file: book/12-playground
+  - caption: Teaching
+    chapters:
+      - file: book/assignments
+      - file: book/instructors
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/bibliography

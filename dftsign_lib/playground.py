@@ -1,0 +1,167 @@
+"""The playground's controls: any picture, any set-up, all five methods."""
+
+import html
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+from IPython.display import publish_display_data
+from PIL import Image
+
+from . import plots
+from .display import building_site, image_tag, rounded, to_png
+from .experiments import BASELINES, METHODS, scores
+from .explorers import publish, remarks
+from .images import PICTURES, load_image
+from .noise import LAWS, Array, noise_law
+from .postprocess import polish
+from .recording import Recording, record
+
+_DIGITS = {"PSNR": 1, "SSIM": 2, "ESSIM": 2, "MS-SSIM": 2}
+_UPLOAD = "my upload"
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    recording: Recording
+    images: dict[str, Array]
+    table: Any
+
+    def save(self, name: str) -> Path:
+        """Write the pictures, scores and recording to a new folder; nothing is overwritten."""
+        if not name.strip():
+            raise ValueError("Give the folder a name.")
+        folder = first = Path(name.strip()).expanduser().resolve()
+        copies = 1
+        while folder.exists():
+            copies += 1
+            folder = first.parent / f"{first.name}-{copies}"
+        folder.mkdir(parents=True)
+        for title, image in self.images.items():
+            file = folder / f"{title.lower().replace(' ', '-')}.png"
+            Image.fromarray(np.rint(image).astype(np.uint8)).save(file)
+        self.table.to_csv(folder / "scores.csv", index=False)
+        self.recording.save(folder / "recording.dftsign")
+        return folder
+
+
+class Playground:
+    """Controls to record a picture and compare methods on it. Call :meth:`show`."""
+
+    def __init__(self) -> None:
+        def labelled(kind: Any, label: str, **options: Any) -> Any:
+            return kind(description=label, style={"description_width": "9em"}, **options)
+
+        self.upload = widgets.FileUpload(description="Upload a picture", layout={"width": "12em"})
+        self.picture = labelled(widgets.Dropdown, "Picture", options=[*PICTURES, "chelsea", "text"])
+        self.size = labelled(widgets.Dropdown, "Size M", options=[16, 32, 64, 128, 256], value=64)
+        self.ratio = labelled(widgets.FloatText, "Oversampling N/M", value=11)
+        self.bits = labelled(widgets.Dropdown, "Bits per sample", options=[1, 2], value=2)
+        self.law = labelled(widgets.Dropdown, "Noise law", options=LAWS)
+        self.level = labelled(widgets.FloatText, "Noise σ/M", value=10)
+        self.dither = labelled(widgets.FloatText, "Dither σ/M", value=0)
+        self.seed = labelled(widgets.IntText, "Seed", value=0)
+        self.methods = {
+            name: widgets.Checkbox(True, description=name, indent=False, layout={"width": "8em"})
+            for name in METHODS
+        }
+        self.run_button = widgets.Button(description="Run", button_style="primary")
+        self.folder = labelled(widgets.Text, "Folder", value="playground-result")
+        self.save_button = widgets.Button(description="Save")
+        self.status, self.result = widgets.HTML(), widgets.HTML()
+        self.status.add_class("ds-status")
+        self._sources: dict[str, Array] = {}
+        self._outcome: _Outcome | None = None
+
+        self.upload.observe(lambda _: self._attempt(self._read_upload), "value")
+        self.run_button.on_click(lambda _: self._attempt(self._run))
+        self.save_button.on_click(lambda _: self._attempt(self._save))
+
+    def show(self) -> None:
+        """Run the default setting and display it, with the controls if a kernel is live."""
+        summary = self._run()
+        self._say(summary)
+        if building_site():
+            markup = f"<p>{html.escape(summary)}</p>{self.result.value}"
+            publish_display_data({"text/html": markup, "text/plain": summary})
+            return
+        rows = [
+            [self.picture, self.upload],
+            [self.size, self.ratio, self.bits, self.law, self.level, self.dither, self.seed],
+            list(self.methods.values()),
+            [self.run_button, self.folder, self.save_button],
+        ]
+        boxes = [widgets.Box(row, layout={"flex_flow": "row wrap"}) for row in rows]
+        publish(widgets.VBox([*boxes, self.status, self.result]), f"[Playground] {summary}")
+
+    def _say(self, message: str, failed: bool = False) -> None:
+        role, colour = ("alert", "#d32f2f") if failed else ("status", "#0072B2")
+        style = f"border-left:4px solid {colour};padding-left:.6em;line-height:1.5"
+        self.status.value = f'<p role="{role}" style="{style}">{html.escape(message)}</p>'
+
+    def _attempt(self, action: Any) -> None:
+        self._say("Working…")
+        try:
+            self._say(action())
+        except Exception as error:  # a callback has no cell in which to show a traceback
+            self._say(str(error) or repr(error), failed=True)
+
+    def _read_upload(self) -> str:
+        if not self.upload.value:
+            return "No file was chosen."
+        upload = self.upload.value[-1]
+        file = io.BytesIO(upload.content)
+        file.name = upload.name
+        self._sources[_UPLOAD] = load_image(file)
+        self.picture.options = [*(o for o in self.picture.options if o != _UPLOAD), _UPLOAD]
+        self.picture.value = _UPLOAD
+        rows, columns = self._sources[_UPLOAD].shape
+        return f"Loaded {upload.name} ({columns}×{rows} pixels). Press Run."
+
+    def _run(self) -> str:
+        chosen = [name for name, box in self.methods.items() if box.value]
+        if not chosen:
+            raise ValueError("Tick at least one method.")
+        m, bits = self.size.value, self.bits.value
+        image = load_image(self._sources.get(self.picture.value, self.picture.value), m, crop=False)
+        noise = noise_law(self.law.value, self.level.value * m)
+        n, dither = round(self.ratio.value * m), self.dither.value * m
+
+        images, rows, refusals = {"Original": image}, [], []
+        with remarks() as notes:
+            recording = record(image, n, bits, noise=noise, dither=dither, seed=self.seed.value)
+            for name in chosen:
+                try:
+                    rebuilt = METHODS[name](recording, progress=False).image
+                except ValueError as error:  # this method does not suit the recording
+                    refusals.append(f"{name} was left out. {error}")
+                    continue
+                images[name] = polish(image, rebuilt) if name in BASELINES else rebuilt
+                remark = {"Estimator": "this book's"} | dict.fromkeys(
+                    BASELINES, "tuned on the original"
+                )
+                rows.append(
+                    {"method": name, **scores(image, images[name]), "note": remark.get(name, "")}
+                )
+        if not rows:
+            raise ValueError(" ".join(refusals))
+
+        self._outcome = _Outcome(recording, images, pd.DataFrame(rows))
+        figure = to_png(plots.pictures(images, columns=min(3, len(images))))
+        text = rounded(self._outcome.table.drop(columns="MSE"), _DIGITS)
+        self.result.value = image_tag(figure, f"Side by side: {', '.join(images)}.") + text.to_html(
+            index=False, border=0, col_space=80, justify="left"
+        )
+        setting = f"M = {m}, N = {n}, {bits} bit(s) per sample, {self.law.value} noise"
+        return " ".join([f"{setting} with σ = {noise.std():g}.", *refusals, *notes])
+
+    def _save(self) -> str:
+        if self._outcome is None:
+            raise ValueError("There is nothing to save yet. Press Run.")
+        return (
+            f"Saved the pictures, scores and recording in {self._outcome.save(self.folder.value)}."
+        )

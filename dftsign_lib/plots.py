@@ -1,0 +1,158 @@
+"""Figures in the book's style. None of them touches pyplot's global state."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike, NDArray
+
+from .spectrum import WHITE
+
+COLOURS = {
+    "Algorithm 1": "#0072B2",
+    "Algorithm 2": "#D55E00",
+    "COL": "#009E73",
+    "BIHT-SI": "#CC79A7",
+    "Estimator": "#5B2C83",
+}
+"""One colour for each method throughout the book, told apart with any colour vision."""
+
+_MARKERS = dict(zip(COLOURS, "os^vD", strict=True))
+_OTHER_COLOURS = ("#334155", "#E69F00", "#56B4E9", "#8C510A", "#999999")
+_WIDTH = 6.4
+
+
+def axes(
+    xlabel: str, ylabel: str, *, log: str = "", title: str = "", beside: int = 0, **limits: Any
+) -> Any:
+    """Make labelled axes; ``log`` is "x", "y" or "xy", and ``limits`` go to ``Axes.set``.
+
+    With ``beside=1``, return a pair: an empty panel for :func:`picture`, then the axes.
+    """
+    figure = Figure(figsize=(_WIDTH, 2.9 if beside else 3.6), layout="constrained")
+    *panels, ax = np.atleast_1d(figure.subplots(1, beside + 1, width_ratios=[2] * beside + [3]))
+    scales = {f"{axis}scale": "log" for axis in log}
+    ax.set(xlabel=xlabel, ylabel=ylabel, title=title, **scales)
+    ax.set(**limits)
+    ax.set_prop_cycle(color=_OTHER_COLOURS)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25)
+    for label in (ax.xaxis.label, ax.yaxis.label, ax.title):
+        label.set_fontsize(11)
+    return (*panels, ax) if beside else ax
+
+
+def ticks(ax: Axes, values: Sequence[float]) -> None:
+    """Mark exactly these values on the horizontal axis, as plain numbers."""
+    ax.set_xticks(values, [f"{value:g}" for value in values])
+    ax.xaxis.set_minor_locator(NullLocator())
+
+
+def picture(ax: Axes, image: ArrayLike, title: str, span: float | None = None) -> None:
+    """Draw grey levels from 0 to 255, or booleans, or signed values from -span to span."""
+    pixels = np.asarray(image)
+    top = 1 if pixels.dtype == bool else WHITE
+    shades, low, high = ("gray", 0, top) if span is None else ("RdBu_r", -span, span)
+    drawn = ax.imshow(
+        pixels,
+        colormaps[shades],
+        vmin=low,
+        vmax=high,
+        interpolation="nearest",
+        interpolation_stage="rgba",
+    )
+    ax.set(xticks=[], yticks=[])
+    ax.set_title(title, fontsize=11, parse_math=False)
+    if span is not None:
+        ax.figure.colorbar(drawn, cax=ax.inset_axes((1.04, 0, 0.05, 1)), ticks=[-span, 0, span])
+
+
+def pictures(
+    images: Mapping[str, ArrayLike], columns: int = 0, spans: Mapping[str, float] | None = None
+) -> Figure:
+    """Draw titled pictures in a grid. Those named in ``spans`` are drawn as signed values."""
+    columns = columns or len(images)
+    rows = -(-len(images) // columns)
+    side = min((_WIDTH - 0.6 * len(spans or ())) / columns, 2.6)
+    heading = 0.15 + 0.18 * max(title.count("\n") + 1 for title in images)
+    figure = Figure(figsize=(_WIDTH, rows * (side + heading)), layout="constrained")
+    for index, (title, image) in enumerate(images.items(), start=1):
+        picture(figure.add_subplot(rows, columns, index), image, title, (spans or {}).get(title))
+    return figure
+
+
+def centre(grid: NDArray[Any], side: int = 192) -> NDArray[Any]:
+    """Cut a square around zero frequency out of a DFT grid, with that frequency in the middle."""
+    side = min(side, len(grid))
+    k = np.arange(side) - side // 2
+    return grid[np.ix_(k, k)]
+
+
+def curves(ax: Axes, frame: Any, x: str, y: str, by: str = "method") -> Axes:
+    """Plot the mean of column ``y`` against ``x``, one line for each value of ``by``."""
+    for name, group in frame.groupby(by, sort=False):
+        mean = group.groupby(x)[y].mean()
+        style = {"color": COLOURS.get(name), "marker": _MARKERS.get(name, "o"), "markersize": 4}
+        ax.plot(mean.index, mean.to_numpy(), label=str(name), **style)  # type: ignore[arg-type]
+    return ax
+
+
+def rate_panels(frame: Any) -> Figure:
+    """Plot MSE against the column ``"N/M"`` on logarithmic axes, one panel for each picture."""
+    groups = frame.groupby("picture", sort=False)
+    rows = -(-len(groups) // 2)
+    figure = Figure(figsize=(_WIDTH, 2.7 * rows + 0.5), layout="constrained")
+    panels = figure.subplots(rows, 2, sharex=True, sharey=True, squeeze=False).ravel()
+    for ax, (name, group) in zip(panels, groups, strict=False):
+        ax.set(xscale="log", yscale="log", title=name, xlabel="N/M", ylabel="MSE (grey levels²)")
+        curves(ax, group, "N/M", "MSE")
+        ends = np.array([group["N/M"].min(), group["N/M"].max()])
+        ax.plot(ends, group["MSE"].min() * (ends[1] / ends) ** 2 / 2, "k:", label="1/N²")
+        ticks(ax, [ratio for ratio in (4, 8, 16, 32, 64) if ends[0] <= ratio <= ends[1]])
+        ax.grid(alpha=0.25)
+        ax.label_outer()
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(
+        handles, labels, loc="outside upper center", ncols=5, frameon=False, columnspacing=1
+    )
+    return figure
+
+
+def cobweb(ax: Axes, path: Sequence[float]) -> None:
+    """Draw the diagonal, and the staircase that joins successive iterates of a scalar map."""
+    corners = np.repeat(path, 2)
+    ax.axline((0, 0), slope=1, color="#999999", linewidth=1, label="no change")
+    ax.plot(corners[:-1], corners[1:], color=COLOURS["Algorithm 1"], linewidth=1, label="iterates")
+    ax.plot(path[0], path[0], "o", color=COLOURS["Algorithm 1"])
+
+
+def block_diagram() -> Figure:
+    """Draw the sampling model, from the image to its two planes of signs."""
+    figure = Figure(figsize=(_WIDTH, 3))
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(0, 10.6), ylim=(-2.5, 2.5))
+    ax.set_axis_off()
+
+    def node(x: float, y: float, text: str, shape: str = "") -> Any:
+        box = {"boxstyle": shape or "square", "fc": "#E3EEF7" if shape else "none"}
+        box["ec"] = "#334155" if shape else "none"
+        return ax.text(x, y, text, ha="center", va="center", fontsize=12, bbox=box)
+
+    def chain(*nodes: Any) -> None:
+        for a, b in zip(nodes, nodes[1:], strict=False):
+            arrow = {"arrowstyle": "-|>", "color": "#334155"}
+            arrow |= {"patchA": a.get_bbox_patch(), "patchB": b.get_bbox_patch()}
+            ax.annotate("", b.get_position(), a.get_position(), arrowprops=arrow)
+
+    block = "round,pad=0.45"
+    transform = node(3.9, 0, "DFT", block)
+    chain(node(0.6, 0, "image\n$x$"), node(2.25, 0, "pad to\n$N×N$", block), transform)
+    for y, part, letter in ((0.85, "Re", "R"), (-0.85, "Im", "I")):
+        adder = node(6.9, y, "+", "circle")
+        signs = node(10, y, f"$X_{letter}$")
+        chain(transform, node(5.4, y, part, block), adder, node(8.45, y, "> 0 ?", block), signs)
+        chain(node(6.9, 2.45 * y, f"noise $W_{letter}$ + dither $d_{letter}$"), adder)
+    return figure

@@ -1,0 +1,1 @@
+"""Build tools for the book. They are not part of the installed library."""
