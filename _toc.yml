@@ -27,4 +27,8 @@ parts:
     chapters:
       - file: book/notation
       - file: book/api
+      - file: docs/paper-tables
+      - file: docs/estimator
+      - file: docs/performance
+      - file: docs/recording-format
       - file: book/bibliography

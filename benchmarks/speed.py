@@ -1,0 +1,128 @@
+"""Time the solvers side by side: python tasks.py bench [peers] [pictures] [scale] [slider].
+
+Each case runs in a fresh process, so that its peak memory is its own. The unit is one
+2048×2048 ``numpy.fft.fft2`` of a real array, timed in the same process.
+"""
+
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+import psutil
+from scipy import stats
+
+import dftsign_lib as ds
+from dftsign_lib.noise import Array
+
+from . import peers
+
+PAPER = ((2048, 1), (1448, 2))
+CAPS = {"SciPy L-BFGS-B": 120, "PyProximal FISTA": 60, "the paper's iteration": 20}  # seconds
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median time of some runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def peak_megabytes() -> float:
+    """Return the most memory that this process has held, Python and its imports included."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    if sys.platform == "linux":  # getrusage would report the parent's peak, inherited at the fork
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def isolated(work: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def recording_of(picture: str, m: int, n: int, bits: int) -> ds.Recording:
+    """Record a bundled picture at the usual noise level."""
+    return ds.record(ds.load_image(picture, m), n, bits, noise=stats.norm(scale=10 * m), seed=0)
+
+
+def measure(solver: str, case: tuple[str, int, int, int], goal: Array | None = None) -> str:
+    """Time one solver on one case, set-up included, and return a table row."""
+    recording = recording_of(*case)
+    if solver == "default":
+        results: list[ds.Result] = []
+        solve = ds.METHODS[f"Algorithm {recording.bits}"]
+        elapsed = seconds(lambda: results.append(solve(recording)), 5 if case[1] < 512 else 1)
+        if not results[0].converged:
+            raise RuntimeError(results[0].message)
+        steps = results[0].iterations
+        gap = np.nan if goal is None else np.sqrt(ds.mse(goal, results[0].image))
+    else:
+        assert goal is not None
+        start = time.perf_counter()
+        steps, gap = peers.race(solver, recording, goal, CAPS[solver])
+        elapsed = time.perf_counter() - start
+    memory = peak_megabytes()
+    grid = np.random.default_rng(0).random((2048, 2048))
+    unit = seconds(lambda: np.fft.fft2(grid), 9)
+    cells = [
+        "{}, M = {}, N = {}, {} bit".format(*case),
+        solver + (" (capped)" if gap > 0.1 else ""),
+        f"{steps} | {elapsed:.2f} | {elapsed / unit:.1f} | {memory:.0f}",
+        "–" if goal is None else f"{gap:.3f}",
+    ]
+    return "| " + " | ".join(cells) + " |"
+
+
+def fixed_point(case: tuple[str, int, int, int]) -> Array:
+    """Solve a case to far better accuracy than the race needs."""
+    return ds.METHODS[f"Algorithm {case[3]}"](recording_of(*case), eps=1).image
+
+
+def slider_move() -> float:
+    """Time what one move of an explorer does: record, solve, draw and encode."""
+    from dftsign_lib import display, plots
+
+    image = ds.load_image("camera", 32)
+
+    def move() -> bytes:
+        recording = ds.record(image, 512, noise=stats.norm(scale=320), seed=0)
+        panels = {"Original": image, "Signs": plots.centre(recording.real)}
+        return display.to_png(plots.pictures(panels | {"Rebuilt": ds.algorithm1(recording).image}))
+
+    return seconds(move, 9)
+
+
+def main(parts: list[str]) -> None:
+    """Print the chosen parts as a Markdown table."""
+    plans: dict[str, list[tuple[tuple[str, int, int, int], list[str]]]] = {
+        "peers": [(("camera", 128, *size), ["default", *peers.PEERS]) for size in PAPER],
+        "pictures": [((p, 128, *size), ["default"]) for p in ds.PICTURES[1:] for size in PAPER],
+        "scale": [(("camera", m, n, 1), ["default"]) for m, n in ((128, 6480), (512, 8192))],
+        "slider": [],
+    }
+    if unknown := set(parts) - set(plans):
+        sys.exit(f"Unknown part {unknown.pop()!r}; choose from {', '.join(plans)}.")
+    print("| Case | Solver | Steps | Seconds | FFTs | Peak MB | Gap |\n" + "|---" * 7 + "|")
+    for part in parts or plans:
+        for case, solvers in plans[part]:
+            goal = None if part == "scale" else fixed_point(case)
+            for solver in solvers:
+                print(isolated(measure, solver, case, goal), flush=True)
+        if part == "slider":
+            print(f"\nA slider move at M = 32, N = 512: {isolated(slider_move):.2f} s")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,36 @@
+import os
+import shutil
+
+import pytest
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    """A real browser. Without one the tests skip, unless DFTSIGN_REQUIRE_BROWSER is set."""
+    names = [os.environ.get("DFTSIGN_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        give_up = pytest.fail if os.environ.get("DFTSIGN_REQUIRE_BROWSER") else pytest.skip
+        give_up("No Chromium was found on PATH; install it, or set DFTSIGN_BROWSER to its path.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def page(chromium):
+    """A page that can reach this computer only, and lists what else it asked for."""
+    context = chromium.new_context(viewport={"width": 1280, "height": 900})
+    page = context.new_page()
+    page.external = []
+
+    def refuse(route):
+        page.external.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: not url.startswith(("http://127.0.0.1:", "file:")), refuse)
+    yield page
+    context.close()

@@ -1,0 +1,122 @@
+import io
+import sys
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from PIL import Image
+from traitlets import Bunch
+
+import dftsign_lib as ds
+from dftsign_lib import explorers, plots, progress
+from dftsign_lib.explorers import Slider, explore
+from dftsign_lib.playground import Playground
+
+MARKUP = "<b onclick='x'>&</b>"
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """Collect what would be displayed: widgets when live, and MIME bundles on the site."""
+    items = []
+    monkeypatch.setattr(explorers, "publish", lambda widget, text: items.append(widget))
+    monkeypatch.setattr(explorers, "publish_display_data", items.append)
+    return items
+
+
+def view(level):
+    return plots.pictures({"grey": np.full((2, 2), 255 / level)}), f"level {level} {MARKUP}"
+
+
+def test_live_explorers_rerun_and_share_nothing(shown):
+    slider = Slider("Level", [1, 2, 0])
+    explore(view, level=slider)
+    explore(view, level=slider)
+    (control, image, caption), (_, other_image, _) = (box.children for box in shown)
+    control.index = 1
+    assert image.value != other_image.value
+    assert caption.value.startswith("level 2 &lt;b")
+    control.index = 2
+    assert "ZeroDivisionError" in caption.value
+
+
+def test_a_later_cell_cannot_change_an_explorer(shown):
+    notebook = {"plots": plots, "word": "first"}
+    exec("def view(k): return plots.axes('x', 'y'), word", notebook)
+    explore(notebook["view"], k=Slider("k", [0, 1]))
+    notebook["word"] = "second"
+    control, _, caption = shown[0].children
+    control.index = 1
+    assert caption.value == "first"
+
+
+def test_static_explorers_keep_text_as_text(shown, monkeypatch):
+    monkeypatch.setenv("DFTSIGN_STATIC", "1")
+    explore(view, level=Slider(MARKUP, [1, 2, 3]))
+    assert "<b " not in shown[0]["text/html"]
+    assert shown[0]["text/html"].count("data:image/") == 3
+
+
+def test_bad_sliders_are_named():
+    with pytest.raises(ValueError, match="two or more"):
+        Slider("a", [1])
+    with pytest.raises(ValueError, match="no value 3"):
+        Slider("a", [1, 2], start=3)
+    with pytest.raises(ValueError, match="one or two"):
+        explore(view, **dict.fromkeys("abc", Slider("a", [1, 2])))
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_bar_shows_only_on_a_terminal(recording, monkeypatch, terminal):
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(progress, "_PROGRESS_DELAY", 0)
+    ds.algorithm1(recording)
+    assert ("Algorithm 1" in stream.getvalue()) == terminal
+
+
+@pytest.fixture
+def playground():
+    playground = Playground()
+    playground.size.value = 16
+    return playground
+
+
+def upload(playground, name, content):
+    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
+    playground.upload.value = (Bunch(file, last_modified=datetime.now(UTC)),)
+
+
+def test_an_upload_keeps_its_shape_and_saving_overwrites_nothing(playground, tmp_path):
+    file = io.BytesIO()
+    Image.linear_gradient("L").resize((80, 40)).save(file, "PNG")
+    upload(playground, MARKUP + ".png", file.getvalue())
+    assert "Loaded &lt;b" in playground.status.value
+    playground.run_button.click()
+    assert all(method in playground.result.value for method in ds.METHODS)
+
+    playground.folder.value = str(tmp_path / "out")
+    playground.save_button.click()
+    playground.save_button.click()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "out-2"]
+    rebuilt = ds.algorithm2(ds.Recording.load(tmp_path / "out" / "recording.dftsign")).image
+    assert rebuilt.shape == (8, 16)
+    assert ds.load_image(tmp_path / "out" / "algorithm-2.png") == pytest.approx(rebuilt, abs=0.5)
+
+
+def test_errors_appear_beside_the_controls_and_the_result_stays(playground):
+    playground.save_button.click()
+    assert "nothing to save" in playground.status.value
+    playground.bits.value = 1
+    playground.run_button.click()
+    result = playground.result.value
+    assert "Algorithm 2 was left out" in playground.status.value
+
+    playground.ratio.value = 2
+    playground.run_button.click()
+    assert "N &gt; 2M" in playground.status.value
+    upload(playground, MARKUP, b"%PDF-1.4")
+    assert "PDF is not supported" in playground.status.value
+    assert "<b " not in playground.status.value
+    assert playground.result.value == result
