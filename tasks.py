@@ -14,7 +14,6 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -50,7 +49,8 @@ def set_up() -> None:
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
-    venv.create(VENV, with_pip=True)
+    if Path(sys.prefix).resolve() != VENV and subprocess.call([sys.executable, "-m", "venv", VENV]):
+        sys.exit("Could not create .venv. On Debian and Ubuntu, install the package python3-venv.")
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     python(*install, "--no-compile", "-r", "requirements.txt")
     python(*install, "--no-deps", "--no-build-isolation", "-e", ".")

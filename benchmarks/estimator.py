@@ -5,6 +5,7 @@ Run as: python -m benchmarks.estimator [SIZE...]
 
 import sys
 import time
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -30,7 +31,8 @@ def trial(name: str, m: int, seed: int) -> list[float]:
     coverage = np.nan
     if m <= 64:  # error maps of larger images would take most of the run
         intervals, inner = ds.error_map(recording), (image > 15) & (image < 240)
-        coverage = 100 * np.mean(((intervals.lower <= image) & (image <= intervals.upper))[inner])
+        covered = (intervals.lower <= image) & (image <= intervals.upper)
+        coverage = 100 * float(covered[inner].mean())
     return [paper, ours, ours - paper, cost, coverage]
 
 
@@ -41,7 +43,7 @@ def main(sizes: list[int]) -> None:
             f"\n| M = {m} | Algorithm 1 (dB) | Estimator (dB) | Gain (dB) | Cost | Coverage (%) |"
         )
         print("|---" * 6 + "|")
-        rows = {}
+        rows: dict[str, Any] = {}
         for name in (*PICTURES, "**mean**"):
             runs = (
                 [trial(name, m, seed) for seed in range(5)]

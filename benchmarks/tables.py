@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -37,11 +38,22 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, default=5, help="recordings per entry (default 5)")
     parser.add_argument("--size", type=int, default=128, help="the side M (default 128)")
+    parser.add_argument(
+        "--as-written", action="store_true", help="only run Algorithm 1, once, with σ = 10"
+    )
     options = parser.parse_args()
     if options.seeds < 1 or options.size < 16:
         parser.error("--seeds must be at least 1, and --size at least 16")
     m, seeds = options.size, options.seeds
     pictures, noise = read_folder(options.folder, m), stats.norm(scale=10 * m)
+
+    if options.as_written:
+        with warnings.catch_warnings(action="ignore", category=ds.WeakNoiseWarning):
+            for name, image in pictures.items():
+                result = ds.algorithm1(ds.record(image, 16 * m, noise=stats.norm(scale=10)))
+                psnr, ssim = ds.psnr(image, result.image), ds.ssim(image, result.image)
+                print(f"| {name} | {psnr:.1f} | {ssim:.3f} | {result.message} |", flush=True)
+        return
 
     print("| Picture | Method | PSNR (dB) | SSIM | ESSIM | MS-SSIM | Paper: PSNR / SSIM |")
     print("|---" * 7 + "|")
@@ -54,10 +66,12 @@ def main() -> None:
         published = dict(zip(ds.METHODS, quoted, strict=False))
         for method, rows in trials.groupby("method", sort=False):
             label = method + ("*" if rows.polished.any() else "†" if method == "Estimator" else "")
-            psnr = f"{rows.PSNR.mean():.1f}" + (f" ± {rows.PSNR.std():.1f}" if seeds > 1 else "")
+            decibels = f"{rows.PSNR.mean():.1f}" + (
+                f" ± {rows.PSNR.std():.1f}" if seeds > 1 else ""
+            )
             others = " | ".join(f"{rows[key].mean():.3f}" for key in ("SSIM", "ESSIM", "MS-SSIM"))
             print(
-                f"| {name} | {label} | {psnr} | {others} | {published.get(method, '–')} |",
+                f"| {name} | {label} | {decibels} | {others} | {published.get(method, '–')} |",
                 flush=True,
             )
 

@@ -8,15 +8,15 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import DTypeLike
+from scipy import fft
 
 from . import checks
-from .fast.grid import Grid
 from .images import load_image
 from .noise import Array
 from .recording import Recording, require_recording
 from .result import Callback, Result, Steps, run
-from .spectrum import WHITE
+from .spectrum import WHITE, Spectrum, mirror
+from .threads import thread_map
 
 COL_PICTURES = ("motorcycle_left", "rocket", "ihc", "clock_motion")
 """The photographs whose mean spectral magnitude starts COL. No experiment uses them."""
@@ -56,20 +56,21 @@ def col(
         raise ValueError(f"wrong_sign must be 'flip' or 'zero', not {wrong_sign!r}.")
     if isinstance(pictures, str) or not len(pictures):
         raise ValueError("pictures must be a list of at least one name or path.")
-    signs = _Signs(recording, np.float32)
+    signs, strength = _Signs(recording), 2 if wrong_sign == "flip" else 1
     m1, m2 = recording.shape
     others = [load_image(name, max(m1, m2))[:m1, :m2] for name in pictures]
-    whole = Grid(recording.shape, recording.n, 2, np.float32)
 
-    def first(rows: slice) -> Array:
-        magnitude = sum(np.hypot(*whole.forward(other, rows)) for other in others)
-        return magnitude * signs.recorded(rows)
+    def mean_magnitudes(y: Array, *spectra: Array) -> Array:
+        return y * sum(np.linalg.norm(z, axis=-1, keepdims=True) for z in spectra)
+
+    def shortfall(y: Array, z: Array) -> Array:
+        return y * np.maximum(-y * z[..., : recording.bits], 0)
 
     def step(image: Array) -> Array:
-        strength = 2 if wrong_sign == "flip" else 1
-        return image + strength * signs.correction(image, lambda z, y: y * np.maximum(-y * z, 0))
+        return image + strength * signs.to_image(shortfall, image)
 
-    return _run("COL", signs.to_image(first), step, recording, max_iter, callback, progress)
+    start = signs.to_image(mean_magnitudes, *others)
+    return _run("COL", start, step, recording, max_iter, callback, progress)
 
 
 def biht_si(
@@ -102,39 +103,54 @@ def biht_si(
     """
     tau, max_iter = checks.number("tau", tau), checks.whole("max_iter", max_iter)
     sizes = (tau * (1 - k / max_iter) for k in range(max_iter))
-    signs = _Signs(recording, np.float64)  # sign() would magnify single-precision rounding
+    signs = _Signs(recording)
+
+    def wrong(y: Array, z: Array) -> Array:
+        return y * (y * z[..., : recording.bits] <= 0)
 
     def step(image: Array) -> Array:
         rms = float(np.linalg.norm(image)) / np.sqrt(2)
-        return image + next(sizes) * rms * signs.correction(image, lambda z, y: y * (y * z <= 0))
+        return image + next(sizes) * rms * signs.to_image(wrong, image)
 
-    start = signs.to_image(signs.recorded)
+    start = signs.to_image(lambda y: y)
     return _run("BIHT-SI", start, step, recording, max_iter, callback, progress)
 
 
 class _Signs:
-    """A recording on the quarter grid, with the way back to pixels."""
+    """The upper half of a recording, with the way from pixels to samples and back.
 
-    def __init__(self, recording: Recording, dtype: DTypeLike) -> None:
-        require_recording(recording)
-        self.grid = Grid(recording.shape, recording.n, recording.bits, dtype)
-        self._votes = self.grid.votes(recording.planes)
+    Samples are held as [k1, k2, part], a strip of rows at a time.
+    """
 
-    def recorded(self, rows: slice) -> Array:
-        """Return a strip of signs: ±1, or 0 where mirrored signs disagree."""
-        return np.subtract(self._votes[:, :, rows], 1, dtype=self.grid.dtype)
+    def __init__(self, recording: Recording) -> None:
+        self._recording = require_recording(recording)
+        half = recording.n // 2 + 1
+        # ±1, or 0 where mirrored signs disagree. The imaginary part is odd.
+        votes = [
+            plane[:half].view(np.int8) + (mirror(plane)[:half] ^ bool(part)) - 1
+            for part, plane in enumerate(recording.planes)
+        ]
+        self._signs = np.stack(votes, axis=-1)
+        self._strips = [slice(row, row + 64) for row in range(0, half, 64)]
 
-    def to_image(self, samples: Callable[[slice], Array]) -> Array:
-        """Return the image whose spectrum is nearest to the given strips."""
-        grid = self.grid
-        image = grid.back_project(samples) * 4 / (grid.bits * grid.n**2)
-        if grid.bits == 1:
-            image[0, 0] /= 2  # the pixel that the two mirrored copies share
+    def to_image(self, rule: Callable[..., Array], *images: Array) -> Array:
+        """Return the image whose spectrum is nearest to rule(signs, *the images' samples)."""
+        n, bits, (m1, m2) = self._recording.n, self._recording.bits, self._recording.shape
+        columns = [fft.rfft(image, n, axis=0) for image in images]
+
+        def work(rows: slice) -> Spectrum:
+            signs = self._signs[rows]
+            spectra = [fft.fft(each[rows], n).view(float).reshape(-1, n, 2) for each in columns]
+            values = rule(signs, *spectra)
+            if bits == 1:
+                return fft.ihfft(values[..., 0])[:, :m2]
+            return fft.ifft(values[..., 0] + 1j * values[..., 1])[:, :m2]
+
+        image = fft.irfft(np.concatenate(thread_map(work, self._strips)), n, axis=0)[:m1]
+        if bits == 1:  # add the mirrored copies
+            image *= 2
+            image[0, 0] /= 2
         return image
-
-    def correction(self, image: Array, rule: Callable[[Array, Array], Array]) -> Array:
-        """Apply a rule to each sample and its recorded sign, and return to pixels."""
-        return self.to_image(lambda rows: rule(self.grid.forward(image, rows), self.recorded(rows)))
 
 
 def _run(

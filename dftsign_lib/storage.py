@@ -101,7 +101,8 @@ def _parse(file: BinaryIO) -> tuple[Planes, tuple[int, int], Noise]:
 def _describe(law: Law) -> dict[str, Any]:
     """Name a law and its parameters. Its random state, which could reveal the noise, stays out."""
     family: Any = law.dist
-    if getattr(stats, str(family.name), None).__class__ != family.__class__:
+    named = type(getattr(stats, str(family.name), None))
+    if named is not type(law.dist):
         raise ValueError(
             "Only noise from a named family in scipy.stats can be saved, because the file "
             f"holds no code; {type(family).__name__} is not one."

@@ -50,7 +50,7 @@ class Spread:
         if not self.hessian.diagonal > 0:
             return True
         probe = np.random.default_rng(0).standard_normal(self.grid.shape)
-        trace_of_inverse = np.vdot(probe, self._solve(probe))
+        trace_of_inverse = float(np.vdot(probe, self._solve(probe)))
         return not self.solved or trace_of_inverse * self._ridge * self.hessian.diagonal > 0.1
 
     def variances(self, errors: Array | None = None) -> Array:
