@@ -21,7 +21,7 @@ from dftsign_lib.noise import Array
 from . import peers
 
 PAPER = ((2048, 1), (1448, 2))
-CAPS = {"SciPy L-BFGS-B": 120, "PyProximal FISTA": 60, "the paper's iteration": 20}  # seconds
+CAPS = {"SciPy L-BFGS-B": 120, "PyProximal FISTA": 40, "the paper's iteration": 10}  # seconds
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -63,7 +63,7 @@ def measure(solver: str, case: tuple[str, int, int, int], goal: Array | None = N
     if solver == "default":
         results: list[ds.Result] = []
         solve = ds.METHODS[f"Algorithm {recording.bits}"]
-        elapsed = seconds(lambda: results.append(solve(recording)), 5 if case[1] < 512 else 1)
+        elapsed = seconds(lambda: results.append(solve(recording)), 3 if case[1] < 512 else 1)
         if not results[0].converged:
             raise RuntimeError(results[0].message)
         steps = results[0].iterations

@@ -58,7 +58,8 @@ def explore(view: View, **sliders: Slider) -> None:
     view : callable
         Takes one keyword argument for each slider and returns ``(figure, caption)``.
         It keeps the global variables of this moment, so later cells cannot disturb it.
-    **sliders : Slider
+    sliders : Slider
+        By keyword, under the names of the arguments of ``view``.
     """
     if not 1 <= len(sliders) <= 2 or not all(isinstance(s, Slider) for s in sliders.values()):
         raise ValueError("explore takes one or two keyword arguments, each a Slider.")

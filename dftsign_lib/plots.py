@@ -31,7 +31,7 @@ def axes(
 ) -> Any:
     """Make labelled axes; ``log`` is "x", "y" or "xy", and ``limits`` go to ``Axes.set``.
 
-    With ``beside=1``, return a pair: an empty panel for :func:`picture`, then the axes.
+    With ``beside=1``, return a pair: an empty panel for ``picture``, then the axes.
     """
     figure = Figure(figsize=(_WIDTH, 2.9 if beside else 3.6), layout="constrained")
     *panels, ax = np.atleast_1d(figure.subplots(1, beside + 1, width_ratios=[2] * beside + [3]))
