@@ -105,4 +105,4 @@ def test_the_first_cell_says_how_to_install(path, monkeypatch):
     first = next(cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     with pytest.raises(ModuleNotFoundError, match="pip install"):
-        exec(first.source)
+        exec(first.source, {})
