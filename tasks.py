@@ -52,7 +52,7 @@ def set_up() -> None:
     if Path(sys.prefix).resolve() != VENV and subprocess.call([sys.executable, "-m", "venv", VENV]):
         sys.exit("Could not create .venv. On Debian and Ubuntu, install the package python3-venv.")
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    python(*install, "--no-compile", "-r", "requirements.txt")
+    python(*install, "-r", "requirements.txt")
     python(*install, "--no-deps", "--no-build-isolation", "-e", ".")
     stamp.write_text(wanted)
 
