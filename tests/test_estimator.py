@@ -97,7 +97,7 @@ def test_the_gain_bias_is_removed():
 @pytest.mark.parametrize(("n", "bits"), [(512, 1), (362, 2)])
 def test_it_beats_the_fixed_point(law, n, bits):
     image, gains = ds.load_image("chelsea", 32), []
-    for seed in range(3):
+    for seed in range(10):  # one recording's difference scatters by about 2 dB
         recording = ds.record(image, n, bits, noise=ds.noise_law(law, 320), seed=seed)
         paper = (ds.algorithm1, ds.algorithm2)[bits - 1](recording)
         gains.append(ds.psnr(image, ds.estimate(recording).image) - ds.psnr(image, paper.image))
