@@ -11,7 +11,7 @@ from .fast.objective import Objective
 from .fast.score import Score
 from .fast.spread import Spread
 from .noise import Array
-from .prior import apply_prior
+from .posterior import regularise
 from .recording import Recording, require_recording
 from .result import Callback, Result, conclude, run
 from .spectrum import WHITE
@@ -68,17 +68,19 @@ def estimate(
 
     Notes
     -----
-    The steps are: maximise the likelihood over a box wider than [0, 255]; divide by one plus
-    the predicted gain bias; apply the prior; clip. The same recording always gives the same
+    The steps are: maximise the likelihood over a box wider than [0, 255]; apply the prior;
+    divide by one plus the predicted gain bias; clip. The same recording always gives the same
     image. If the first step does not converge, the rest are left out and the result says so.
     """
-    fit = _maximise_likelihood(recording, max_iter, callback, progress)
+    fit, score = _maximise_likelihood(recording, max_iter, callback, progress)
     image = fit.image
     if fit.converged and (prior or debias):
         with serial_blas():
-            spread, errors, gain = _error_model(recording, image, draws=4)
-            image = image / gain if debias else image
-            image = apply_prior(image, spread.hessian, errors) if prior else image
+            model = _ErrorModel(recording, score, image, draws=4)
+            if prior:
+                image = regularise(model.objective, image, model.errors, model.dispersion)
+            if debias:
+                image = image / model.gain()
     return replace(fit, image=np.clip(image, 0, WHITE))
 
 
@@ -90,12 +92,12 @@ def error_map(recording: Recording, level: float = 0.95) -> ErrorMap:
     """
     if not checks.number("level", level) < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    fit = _maximise_likelihood(recording, MAX_STEPS, None, None)
+    fit, score = _maximise_likelihood(recording, MAX_STEPS, None, None)
     if not fit.converged:
         raise ValueError(f"There is no error map for this recording. {fit.message}")
     with serial_blas():
-        spread, errors, gain = _error_model(recording, fit.image, draws=32)
-        variances = spread.variances(errors)
+        model = _ErrorModel(recording, score, fit.image, draws=32)
+        gain, variances = model.gain(), model.spread.variances(model.errors)
     if gain > 1.06:
         checks.warn(
             "These intervals are unreliable: too few signs are in doubt for large-sample theory "
@@ -110,22 +112,26 @@ def error_map(recording: Recording, level: float = 0.95) -> ErrorMap:
 
 def _maximise_likelihood(
     recording: Recording, max_iter: int, callback: Callback | None, progress: bool | None
-) -> Result:
+) -> tuple[Result, Score]:
     score = Score(require_recording(recording).total_noise, likelihood=True)
     steps = minimise(recording, score, box=_WIDE_BOX)
     label = "The estimator"
-    return conclude(label, *run(steps, recording, label, max_iter, callback, progress))
+    return conclude(label, *run(steps, recording, label, max_iter, callback, progress)), score
 
 
-def _error_model(recording: Recording, image: Array, draws: int) -> tuple[Spread, Array, float]:
-    """Return the linear model of the error, draws from it, and the expected gain."""
-    score = Score(recording.total_noise, likelihood=True)
-    objective = Objective(recording, score, np.float32)
-    spread = Spread(objective.grid, score, image, dispersion=_dispersion(objective, image))
-    errors = spread.errors(draws)
-    # With very few signs the prediction runs away, but the wide box has capped the true gain.
-    gain = np.clip(1 + spread.gain_bias(errors[:4]), 1, _WIDE_BOX[1] / WHITE)
-    return spread, errors, float(gain)
+class _ErrorModel:
+    """The linear model of the error about the likelihood's maximum, and some draws from it."""
+
+    def __init__(self, recording: Recording, score: Score, image: Array, draws: int) -> None:
+        self.objective = Objective(recording, score, np.float32)
+        self.dispersion = _dispersion(self.objective, image)
+        self.spread = Spread(self.objective.grid, score, image, dispersion=self.dispersion)
+        self.errors = self.spread.errors(draws)
+
+    def gain(self) -> float:
+        """Return the factor by which the maximum is expected to be too bright."""
+        # With very few signs the prediction runs away, but the wide box has capped the true gain.
+        return float(np.clip(1 + self.spread.gain_bias(self.errors[:4]), 1, _WIDE_BOX[1] / WHITE))
 
 
 def _dispersion(objective: Objective, image: Array) -> float:

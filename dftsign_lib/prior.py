@@ -1,15 +1,15 @@
-"""What pictures are like: flat between edges, and sparse in small cosine patches.
+"""A smoothness prior that needs only an estimate and its error law, not the signs.
 
-Both steps take an unbiased estimate with a known error law, and find their own strength.
+With the recording at hand, the prior in ``posterior`` does better, and ``estimate`` uses that.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from .fast.cg import conjugate_gradients
 from .fast.hessian import Hessian
 from .noise import Array
+from .patches import SIDE, shrink_patches
 
 _NEIGHBOURS = (
     (np.s_[:, :-1], np.s_[:, 1:], (0, 1)),
@@ -18,12 +18,11 @@ _NEIGHBOURS = (
     (np.s_[:-1, 1:], np.s_[1:, :-1], (1, -1)),
 )
 _STRENGTHS = (1, 2, 4)
-_PATCH = 5
 
 
 def apply_prior(image: Array, information: Hessian, errors: Array) -> Array:
     """Improve an estimate, given its inverse covariance and some draws of its error."""
-    if min(image.shape) < _PATCH:
+    if min(image.shape) < SIDE:
         return image
 
     def restore(noisy: Array, strength: float) -> Array:
@@ -79,41 +78,3 @@ def _flattening_step(x: Array, image: Array, information: Hessian, strength: flo
         rtol=0.05,
         limit=200,
     )[0]
-
-
-def shrink_patches(image: Array, errors: Array) -> Array:
-    """Wiener-filter the cosine transform of every patch, with the noise measured on ``errors``.
-
-    A first pass keeps the coefficients that stand clear of the noise. Its result supplies the
-    signal power for the second.
-    """
-    noise = np.mean([np.mean(_analyse(error) ** 2, axis=(0, 1)) for error in errors], axis=0)
-    noise = np.maximum(noise, 1e-12)
-    coefficients = _analyse(image)
-    clear = 1 - np.exp(-((coefficients**2 / (2.7**2 * noise)) ** 2))
-    signal = _analyse(_synthesise(coefficients, clear)) ** 2
-    return _synthesise(coefficients, signal / (signal + noise))
-
-
-def _cosines() -> Array:
-    basis = fft.dct(np.eye(_PATCH), norm="ortho", axis=0)
-    return np.kron(basis, basis)
-
-
-def _analyse(image: Array) -> Array:
-    patches = sliding_window_view(np.pad(image, _PATCH - 1, mode="symmetric"), (_PATCH, _PATCH))
-    return patches.reshape(*patches.shape[:2], -1) @ _cosines().T
-
-
-def _synthesise(coefficients: Array, gains: Array) -> Array:
-    """Average the filtered patches, trusting those most that let the least noise through."""
-    gains[..., 0] = 1  # a patch's mean is never shrunk
-    trust = 1 / np.sum(gains**2, axis=-1)
-    patches = (coefficients * gains) @ _cosines() * trust[..., None]
-    rows, columns = (side - _PATCH + 1 for side in trust.shape)
-    total, weight = np.zeros((2, rows, columns))
-    for index, (i, j) in enumerate(np.ndindex(_PATCH, _PATCH)):
-        top, left = _PATCH - 1 - i, _PATCH - 1 - j
-        total += patches[top : top + rows, left : left + columns, index]
-        weight += trust[top : top + rows, left : left + columns]
-    return total / weight

@@ -5,6 +5,9 @@ from reference import design, ramp, regression
 from scipy import stats
 
 import dftsign_lib as ds
+from dftsign_lib.fast.grid import Grid
+from dftsign_lib.fast.score import Score
+from dftsign_lib.fast.spread import Spread
 
 
 @pytest.mark.parametrize(("n", "bits"), [(48, 1), (47, 1), (34, 2)])
@@ -79,6 +82,22 @@ def test_the_upper_bound_holds_and_is_infinite_for_bounded_noise():
     assert ds.mse_bound((2, 2), 64, noise=noise) == pytest.approx(1 / (64 * noise.pdf(1020)) ** 2)
     assert ds.mse_bound((2, 2), 64, noise=stats.uniform(-9, 18)) == np.inf
     assert ds.contraction_factor((2, 2), noise=stats.uniform(-9, 18)) == 1
+
+
+@pytest.mark.parametrize(("n", "bits"), [(255, 1), (181, 2)])
+def test_the_pooled_gain_bias_is_near_the_dense_formula(camera, n, bits):
+    noise, x = stats.norm(scale=160), camera.ravel()
+    matrix, _ = design(camera.shape, n, bits, unique=True)
+    z = matrix @ x
+    weight = np.exp(2 * noise.logpdf(z) - noise.logcdf(z) - noise.logsf(z))
+    covariance = np.linalg.inv(matrix.T * weight @ matrix)
+    variance = np.sum(matrix @ covariance * matrix, axis=1)
+    bias = covariance @ (matrix.T @ (weight * variance * z / (2 * 160**2)))
+
+    spread = Spread(Grid(camera.shape, n, bits), Score(ds.Noise(noise), likelihood=True), camera)
+    pooled = [spread.gain_bias(errors) for errors in np.split(spread.errors(32), 8)]
+    assert np.mean(pooled) == pytest.approx(bias @ x / (x @ x), rel=0.15)
+    assert np.std(pooled) < 0.1 * np.sqrt(x @ covariance @ x) / (x @ x)
 
 
 def test_the_gain_bias_is_removed():

@@ -1,7 +1,8 @@
 """Newton's method for the objective over the box of images."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -110,7 +111,7 @@ def _descend(
         gradient, hessian = objective.derivatives(trial, 0.0 if undamped else damping, ridge)
         end = float(np.vdot(gradient, step))
         if start < 0 and end > -0.5 * start:
-            length = _shorten(objective, image, step, start, end)
+            length = shorten(partial(_slope_along, objective, image, step), start, end)
             damping = min(max(damping / 0.3 * (2 if length < 0.3 else 1), 1e-7), 1)
             undamped = False
             trial = np.clip(image + length * step, low, high)
@@ -120,17 +121,21 @@ def _descend(
     yield image, State.FLAT, hessian
 
 
-def _shorten(objective: Objective, image: Array, step: Array, start: float, end: float) -> float:
+def shorten(slope_at: Callable[[float], float], start: float, end: float) -> float:
     """Find how much of a step to take, given that the slope along it rises through zero."""
     short, long = 0.0, 1.0
     length = float(np.clip(start / (start - end), 0.3, 0.7))
     for _ in range(20):
-        slope = objective.slope(image + length * step, step)
+        slope = slope_at(length)
         if abs(slope) <= -0.3 * start:
             break
         short, long = (short, length) if slope > 0 else (length, long)
         length = (short + long) / 2 if short else long / 3
     return length
+
+
+def _slope_along(objective: Objective, image: Array, step: Array, length: float) -> float:
+    return objective.slope(image + length * step, step)
 
 
 def _is_well_posed(objective: Objective, hessian: Hessian, image: Array) -> bool:

@@ -93,17 +93,27 @@ class Spread:
 
         A sample whose estimate has variance v is pushed outward by -c·f′·v/2, because F bends
         (Cordeiro and McCullagh). The bias is H⁻¹·Aᵀ of that, here projected on the image.
+        Where the spectrum is steep, single pushes depend on just where the samples fall, so
+        they are pooled: each tile of frequencies is pushed in proportion to its samples.
         """
         grid, score = self.grid, self.score
+        response = self._solve(self.image) / (np.vdot(self.image, self.image) or 1)
+        # Along each axis: the first three lobes of the spectrum, and then half octaves.
+        lobes = grid.k * max(grid.shape) / grid.n
+        band = np.ceil(2 * np.log2(np.maximum(lobes / 3, 1)) - 1e-9)
+        tiles = (band[:, None] == np.unique(band)) * grid.share[:, None]
 
-        def push(rows: slice) -> Array:
+        def work(rows: slice) -> tuple[Array, ...]:
             z = grid.forward(self.image, rows)
             v = np.mean([grid.forward(error, rows) ** 2 for error in errors], axis=0)
-            leverage = v * score.look_up(self._curvature, z)
-            return score.look_up(score.bend, z) * v / np.maximum(leverage, 1)  # at most 1
+            weight = score.look_up(self._curvature, z)
+            push = score.look_up(score.bend, z) * v / np.maximum(v * weight, 1)  # leverage ≤ 1
+            fields = (push, weight * z, weight * grid.forward(response, rows))
+            return tuple(np.sum(field * z, axis=(0, 1)) @ tiles for field in fields)
 
-        bias = self._solve(grid.back_project(push))
-        return float(np.vdot(bias, self.image) / (np.vdot(self.image, self.image) or 1))
+        push, stiffness, influence = (tiles.T @ sums for sums in grid.sweep(work))
+        firm = stiffness > 0
+        return float(np.sum(push[firm] / stiffness[firm] * influence[firm]))
 
     def _solve(self, target: Array) -> Array:
         answer, solved = self.hessian.solve(target, True, rtol=0.003)

@@ -1,0 +1,80 @@
+"""The estimator's image prior: most cosine coefficients of a small patch are nearly zero.
+
+Each coefficient gets a Gaussian prior whose variance is learnt from the estimate itself, so
+the prior is strong in flat regions and weak on edges and textures. It is weighed against the
+signs themselves: at low frequencies their likelihood has steep walls, which a quadratic lacks.
+"""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from . import patches
+from .fast.cg import conjugate_gradients
+from .fast.hessian import Hessian
+from .fast.newton import shorten
+from .fast.objective import Objective
+from .noise import Array
+from .patches import SIDE
+
+_STRENGTH = 0.4  # below 1, since the filters that follow shrink again
+_FLOOR = 0.1  # the least prior variance, as a share of the noise's
+_BLUR = (0.45, 0.45, 0.7, 0.7)  # of the variances, over a patch's frequencies and its position
+
+
+class Penalty:
+    """Half the sum of weight·coefficient² over all patches, with weights fitted to a pilot."""
+
+    def __init__(self, pilot: Array, noise: Array, strength: float) -> None:
+        power = patches.analyse(pilot) ** 2 / noise
+        power[0] = 0  # a patch's mean says nothing about its detail
+        power = ndimage.gaussian_filter(power.reshape(SIDE, SIDE, *power.shape[1:]), _BLUR)
+        weights = (1 / (_FLOOR + power)).reshape(SIDE**2, *power.shape[2:])
+        weights[0] = 0
+        self._weights = strength / SIDE**2 * weights / noise  # each pixel is in SIDE² patches
+
+    def __matmul__(self, image: Array) -> Array:
+        """Return the gradient at an image, which is also the Hessian times that image."""
+        return patches.synthesise(self._weights * patches.analyse(image))
+
+    def newton_step(self, image: Array, gradient: Array, hessian: Hessian) -> Array:
+        """Return the step for the sum of this and an objective with the given derivatives."""
+        responses = np.abs(fft.rfft2(patches.cosines().reshape(-1, SIDE, SIDE), image.shape)) ** 2
+        symbol = hessian.symbol + np.tensordot(self._weights.mean(axis=(1, 2)), responses, 1)
+        return conjugate_gradients(
+            lambda d: hessian @ d + self @ d,
+            lambda r: fft.irfft2(fft.rfft2(r) / symbol, image.shape),
+            -gradient - self @ image,
+            free=True,
+            rtol=0.03,
+            limit=200,
+        )[0]
+
+
+def regularise(objective: Objective, fit: Array, errors: Array, dispersion: float = 1.0) -> Array:
+    """Improve on the likelihood's maximum ``fit``, given draws of its error. Keep its gain.
+
+    ``dispersion`` is the variance of the objective's gradient over its curvature.
+    """
+    if min(fit.shape) < SIDE:
+        return fit
+    image, noise = fit, patches.noise_power(errors)
+    for noise_left in (1, 0.6, 0.6):
+        pilot = patches.shrink_patches(image, noise_left * errors)
+        image = improve(objective, Penalty(pilot, noise, _STRENGTH * dispersion), image)
+    # The penalty prefers any image dimmer, which is no evidence about the brightness.
+    image = image * np.vdot(fit, image) / (np.vdot(image, image) or 1)
+    left = 0.85 * errors
+    return patches.shrink_groups(image, patches.shrink_patches(image, left), left)
+
+
+def improve(objective: Objective, penalty: Penalty, image: Array) -> Array:
+    """Take one Newton step on the objective plus the penalty, cut short if it overshoots."""
+    gradient, hessian = objective.derivatives(image, ridge=1e-7)
+    step = penalty.newton_step(image, gradient, hessian)
+
+    def slope(length: float) -> float:
+        trial = image + length * step
+        return objective.slope(trial, step) + float(np.vdot(penalty @ trial, step))
+
+    start, end = float(np.vdot(gradient + penalty @ image, step)), slope(1)
+    return image + step * (shorten(slope, start, end) if start < 0 and end > -0.5 * start else 1)
