@@ -3,6 +3,7 @@
 import argparse
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ PUBLISHED = {
     "lena": ["37.1 / 0.972", "39.1 / 0.978", "21.8 / 0.696", "18.4 / 0.584"],
     "peppers": ["39.5 / 0.977", "39.3 / 0.978", "26.1 / 0.797", "19.8 / 0.592"],
 }
+TWO_BITS = "Estimator, two bits"
 
 
 def read_folder(folder: Path, size: int) -> dict[str, Array]:
@@ -59,13 +61,15 @@ def main() -> None:
     print("|---" * 7 + "|")
     slopes = []
     for name, image in pictures.items():
+        study = partial(ds.sweep, {name: image}, noise=noise, repeats=seeds)
+        two_bits = study([16 * m], ["Estimator"], bits=2)
         trials = pd.DataFrame(
-            ds.sweep({name: image}, [16 * m], ds.METHODS, noise=noise, repeats=seeds)
+            study([16 * m], ds.METHODS) + [row | {"method": TWO_BITS} for row in two_bits]
         )
         quoted = PUBLISHED.get(Path(name).stem.lower(), []) if m == 128 else []
         published = dict(zip(ds.METHODS, quoted, strict=False))
         for method, rows in trials.groupby("method", sort=False):
-            label = method + ("*" if rows.polished.any() else "†" if method == "Estimator" else "")
+            label = method + ("*" if rows.polished.any() else "†" if "Estimator" in method else "")
             decibels = f"{rows.PSNR.mean():.1f}" + (
                 f" ± {rows.PSNR.std():.1f}" if seeds > 1 else ""
             )
@@ -75,7 +79,7 @@ def main() -> None:
                 flush=True,
             )
 
-        wider = pd.DataFrame(ds.sweep({name: image}, [32 * m], noise=noise, repeats=seeds))
+        wider = pd.DataFrame(study([32 * m]))
         mse = pd.concat([trials, wider]).groupby(["method", "n"]).MSE.mean()
         rates = [ds.decay_rate(mse[k].index, mse[k]) for k in ("Algorithm 1", "Algorithm 2")]
         slopes.append(f"| {name} | {rates[0]:.1f} | {rates[1]:.1f} |")

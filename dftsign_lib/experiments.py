@@ -63,6 +63,7 @@ def sweep(
     *,
     noise: Law,
     dither: float = 0.0,
+    bits: int = 1,
     repeats: int = 1,
     seed: int = 0,
     keep_images: bool = False,
@@ -80,6 +81,8 @@ def sweep(
         the baselines are scored after :func:`polish`, which looks at the original.
     noise, dither
         As in :func:`record`.
+    bits : {1, 2}
+        With 2, the baselines and the estimator get Algorithm 2's recordings, not Algorithm 1's.
     repeats, seed : int
         A trial's noise depends only on the seed, the picture's name, the size and the number
         of the repeat, so results do not depend on the workers or on the other trials.
@@ -99,13 +102,16 @@ def sweep(
     images = [(str(name), as_image(image)) for name, image in pictures.items()]
     sizes = [checks.whole("Each size", n) for n in sizes]
     methods = [methods] if isinstance(methods, str) else list(methods)
+    if checks.whole("bits", bits) > 2:
+        raise ValueError(f"bits must be 1 or 2, not {bits!r}.")
     for (_, image), n, method in product(images, sizes, methods):
         if method not in METHODS:
             raise ValueError(f"Unknown method {method!r}; choose from {', '.join(METHODS)}.")
-        checks.sampling(image.shape, *_sampling(method, n))
+        checks.sampling(image.shape, *_sampling(method, n, bits))
     Noise(noise, dither)  # fail here, not on a worker
     cases = list(product(images, sizes, methods, range(checks.whole("repeats", repeats))))
-    trial = partial(_trial, noise, dither, checks.whole("seed", seed, least=0), keep_images)
+    seed = checks.whole("seed", seed, least=0)
+    trial = partial(_trial, noise, dither, bits, seed, keep_images)
 
     rows = []
     with progress_bar("Sweep", len(cases), None) as advance:
@@ -115,15 +121,21 @@ def sweep(
     return rows
 
 
-def _sampling(method: str, n: int) -> tuple[int, int]:
-    return (equal_bits(n), 2) if method == "Algorithm 2" else (n, 1)
+def _sampling(method: str, n: int, bits: int) -> tuple[int, int]:
+    bits = {"Algorithm 1": 1, "Algorithm 2": 2}.get(method, bits)
+    return (equal_bits(n), 2) if bits == 2 else (n, 1)
 
 
 def _trial(
-    noise: Law, dither: float, seed: int, keep: bool, case: tuple[tuple[str, Array], int, str, int]
+    noise: Law,
+    dither: float,
+    bits: int,
+    seed: int,
+    keep: bool,
+    case: tuple[tuple[str, Array], int, str, int],
 ) -> Row:
     (name, image), n, method, repeat = case
-    side, bits = _sampling(method, n)
+    side, bits = _sampling(method, n, bits)
     stream = np.random.SeedSequence([seed, zlib.crc32(name.encode()), n, bits, repeat])
     with serial_blas():
         recording = record(image, side, bits, noise=noise, dither=dither, seed=stream)

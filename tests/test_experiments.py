@@ -44,6 +44,13 @@ def test_a_trial_depends_on_its_seed_but_not_on_its_neighbours(serial):
     assert study(sizes=[256], methods=["Algorithm 2"], seed=1)[0]["MSE"] != first["MSE"]
 
 
+def test_two_bits_change_every_method_but_the_papers_own(serial):
+    same = {row["method"] for row in study(sizes=[96], bits=2) if row in serial}
+    assert same == {"Algorithm 1", "Algorithm 2"}
+    with pytest.raises(ValueError, match="1 or 2"):
+        study(bits=3)
+
+
 def test_only_the_baselines_are_polished(serial):
     assert {row["method"] for row in serial if row["polished"]} == {"COL", "BIHT-SI"}
 
