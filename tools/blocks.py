@@ -12,6 +12,7 @@ from sphinx.application import Sphinx
 KINDS = ("Theorem", "Lemma", "Proof", "Algorithm", "Exercise", "Goals", "Departure")
 EQUATION = re.compile(r"\((\d+\.\d+)\)")
 TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
+PUNCTUATION = re.compile(r"[.,;:?!)]+")
 
 
 def style_blocks(app: Sphinx, doctree: nodes.document) -> None:
@@ -54,8 +55,22 @@ def link_equations(app: Sphinx, doctree: nodes.document) -> None:
             text.parent.replace(text, linked)
 
 
+def bind_punctuation(app: Sphinx, doctree: nodes.document) -> None:
+    """Keep a comma or full stop on the same line as the formula before it."""
+    for formula in list(doctree.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and (marks := PUNCTUATION.match(after)):
+            parent = formula.parent
+            parent.replace(after, nodes.Text(after[marks.end() :]))
+            pair = nodes.inline(
+                "", "", formula.deepcopy(), nodes.Text(marks[0]), classes=["ds-bound"]
+            )
+            parent.replace(formula, pair)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.connect("doctree-read", style_blocks)
     app.connect("doctree-read", link_equations)
+    app.connect("doctree-read", bind_punctuation)
     return {"parallel_read_safe": True}

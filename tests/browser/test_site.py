@@ -70,6 +70,10 @@ def test_page(page, site, name):
 
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    overflows = page.locator("article span.math").evaluate_all(
+        "all => all.map(formula => formula.scrollWidth - formula.clientWidth)"
+    )
+    assert max(overflows, default=0) <= 2
     assert page.external == []
 
 
@@ -80,6 +84,25 @@ def test_a_phone_can_open_the_chapter_menu(page, site):
     page.locator(".bd-sidebar-primary").get_by_text("The MSE bounds").click()
     page.wait_for_url("**/05-bounds.html")
     assert "The MSE bounds" in page.title()
+
+
+def test_punctuation_stays_with_its_formula(page, site):
+    page.goto((site / "book" / "01-sampling.html").as_uri())
+    following = page.locator("article span.math").evaluate_all(
+        "all => all.map(formula => "
+        "[formula.nextSibling?.textContent, getComputedStyle(formula.parentNode).whiteSpace])"
+    )
+    assert {wrap for text, wrap in following if text and text[0] in ",."} == {"nowrap"}
+
+
+def test_dark_mode_keeps_figures_white_and_unframed(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto((site / "index.html").as_uri())
+    style = page.locator("img.ds-figure").first.evaluate(
+        "i => { const s = getComputedStyle(i); return [s.backgroundColor, s.padding, s.filter] }"
+    )
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert style == ["rgb(255, 255, 255)", "0px", "none"]
 
 
 def test_the_site_holds_no_solutions(site):
