@@ -9,7 +9,7 @@ from . import checks, picard
 from .fast.diagnosis import examine
 from .fast.newton import MAX_STEPS, minimise
 from .fast.objective import Objective
-from .fast.score import Score
+from .fast.score import shared_score
 from .recording import Recording, require_recording
 from .result import Callback, Result, Steps, conclude, run, spectral_norm
 
@@ -118,7 +118,7 @@ def _fixed_point(
         steps, limit = _picard(recording, gamma, eps), 20_000
     else:
         tol = None if eps is None else max(eps / one_grey_level, 1e-9)
-        steps, limit = minimise(recording, Score(recording.total_noise), tol), MAX_STEPS
+        steps, limit = minimise(recording, shared_score(recording.total_noise), tol), MAX_STEPS
 
     label = f"Algorithm {recording.bits}"
     limit = limit if max_iter is None else max_iter
@@ -128,4 +128,4 @@ def _fixed_point(
 def _picard(recording: Recording, gamma: float, eps: float) -> Steps:
     noise = recording.total_noise
     for image, done in picard.iterate(recording.X, noise.cdf, gamma, recording.shape, eps):
-        yield image, examine(Objective(recording, Score(noise)), image) if done else None
+        yield image, examine(Objective(recording, shared_score(noise)), image) if done else None

@@ -5,6 +5,7 @@ image up to gain. Their results are scaled so that the brightest pixel is white.
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,8 @@ from .threads import thread_map
 
 COL_PICTURES = ("motorcycle_left", "rocket", "ihc", "clock_motion")
 """The photographs whose mean spectral magnitude starts COL. No experiment uses them."""
+
+_load_bundled = lru_cache(16)(load_image)
 
 
 def col(
@@ -58,18 +61,19 @@ def col(
         raise ValueError("pictures must be a list of at least one name or path.")
     signs, strength = _Signs(recording), 2 if wrong_sign == "flip" else 1
     m1, m2 = recording.shape
-    others = [load_image(name, max(m1, m2))[:m1, :m2] for name in pictures]
+    load = _load_bundled if pictures is COL_PICTURES else load_image
+    others = [load(name, max(m1, m2))[:m1, :m2] for name in pictures]
 
     def mean_magnitudes(y: Array, *spectra: Array) -> Array:
-        return y * sum(np.linalg.norm(z, axis=-1, keepdims=True) for z in spectra)
+        return y * sum(np.abs(z.view(complex)) for z in spectra)
 
-    def shortfall(y: Array, z: Array) -> Array:
-        return y * np.maximum(-y * z[..., : recording.bits], 0)
+    def wrong(y: Array, z: Array) -> Array:
+        return np.multiply(z, y * z < 0, out=z)
 
     def step(image: Array) -> Array:
-        return image + strength * signs.to_image(shortfall, image)
+        return image - strength * signs.to_image(wrong, image)
 
-    start = signs.to_image(mean_magnitudes, *others)
+    start = signs.to_image(mean_magnitudes, *others, both=True)
     return _run("COL", start, step, recording, max_iter, callback, progress)
 
 
@@ -106,7 +110,7 @@ def biht_si(
     signs = _Signs(recording)
 
     def wrong(y: Array, z: Array) -> Array:
-        return y * (y * z[..., : recording.bits] <= 0)
+        return np.multiply(y, np.multiply(y, z, out=z) <= 0, out=z)
 
     def step(image: Array) -> Array:
         rms = float(np.linalg.norm(image)) / np.sqrt(2)
@@ -131,20 +135,29 @@ class _Signs:
             for part, plane in enumerate(recording.planes)
         ]
         self._signs = np.stack(votes, axis=-1)
-        self._strips = [slice(row, row + 64) for row in range(0, half, 64)]
+        height = max(32, 2**16 // recording.n)  # fits the cache, and repays a thread
+        self._strips = [slice(row, row + height) for row in range(0, half, height)]
 
-    def to_image(self, rule: Callable[..., Array], *images: Array) -> Array:
-        """Return the image whose spectrum is nearest to rule(signs, *the images' samples)."""
+    def to_image(self, rule: Callable[..., Array], *images: Array, both: bool = False) -> Array:
+        """Return the image whose spectrum is nearest to rule(signs, *the images' samples).
+
+        The samples have the recorded parts, or ``both``. The rule may overwrite them.
+        """
         n, bits, (m1, m2) = self._recording.n, self._recording.bits, self._recording.shape
         columns = [fft.rfft(image, n, axis=0) for image in images]
 
+        def samples(strip: Spectrum) -> Array:
+            if both or bits == 2:
+                return fft.fft(strip, n).view(float).reshape(-1, n, 2)
+            # The real part alone is the transform of the row averaged with its mirror.
+            return fft.hfft(strip * np.r_[1, np.full(m2 - 1, 0.5)], n)[..., None]
+
         def work(rows: slice) -> Spectrum:
-            signs = self._signs[rows]
-            spectra = [fft.fft(each[rows], n).view(float).reshape(-1, n, 2) for each in columns]
-            values = rule(signs, *spectra)
+            signs = self._signs[rows].astype(float)
+            values = rule(signs, *(samples(each[rows]) for each in columns))
             if bits == 1:
-                return fft.ihfft(values[..., 0])[:, :m2]
-            return fft.ifft(values[..., 0] + 1j * values[..., 1])[:, :m2]
+                return fft.rfft(values[..., 0])[:, :m2].conj() / n
+            return fft.ifft(values.view(complex)[..., 0])[:, :m2]
 
         image = fft.irfft(np.concatenate(thread_map(work, self._strips)), n, axis=0)[:m1]
         if bits == 1:  # add the mirrored copies

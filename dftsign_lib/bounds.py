@@ -9,10 +9,10 @@ from scipy.sparse.linalg import LinearOperator
 
 from . import checks
 from .fast.grid import Grid
-from .fast.score import Score
+from .fast.score import shared_score
 from .fast.spread import Spread
 from .images import as_image
-from .noise import Array, Law, Noise
+from .noise import Array, Law, Noise, shared_noise
 from .spectrum import WHITE
 from .threads import serial_blas
 
@@ -27,7 +27,7 @@ def contraction_factor(
     By default :math:`\gamma = 2 / (f_{\min} + f_{\max})`, which makes it smallest.
     A value of 1 means that no contraction is guaranteed.
     """
-    total = Noise(noise, dither)
+    total = shared_noise(noise, dither)
     f_min = _f_min(total, shape)
     gamma = 2 / (f_min + total.f_max) if gamma is None else total.step_size(gamma)
     return max(abs(1 - gamma * f_min), abs(1 - gamma * total.f_max))
@@ -42,7 +42,7 @@ def mse_bound(
     size. It is infinite where :math:`f_{\min}` is zero or underflows.
     """
     shape, n, bits = checks.sampling(shape, n, bits)
-    denominator = bits * (_f_min(Noise(noise, dither), shape) * n) ** 2
+    denominator = bits * (_f_min(shared_noise(noise, dither), shape) * n) ** 2
     return 1 / denominator if denominator else float("inf")
 
 
@@ -65,7 +65,7 @@ def predicted_variance(
     The mean is the MSE for large N, if no pixel is near black or white.
     The arguments are those of :func:`cramer_rao`.
     """
-    return _variances(as_image(image), n, bits, Noise(noise, dither), exact, ideal=False)
+    return _variances(as_image(image), n, bits, shared_noise(noise, dither), exact, ideal=False)
 
 
 def cramer_rao(
@@ -88,7 +88,7 @@ def cramer_rao(
         to 64×64. Otherwise average 32 random draws: the mean over pixels, the bound on the MSE,
         is then good to about 10 %, and a single pixel to about 25 %.
     """
-    return _variances(as_image(image), n, bits, Noise(noise, dither), exact, ideal=True)
+    return _variances(as_image(image), n, bits, shared_noise(noise, dither), exact, ideal=True)
 
 
 def fisher_information(
@@ -104,7 +104,7 @@ def fisher_information(
     signs, where :math:`z_k = a_k^\top x` is the clean sample.
     """
     pixels = as_image(image)
-    matrix = _spread(pixels, n, bits, Noise(noise, dither), exact=True, ideal=True).hessian
+    matrix = _spread(pixels, n, bits, shared_noise(noise, dither), exact=True, ideal=True).hessian
     if pixels.size <= _EXACT_LIMIT:
         return matrix.dense
 
@@ -118,7 +118,7 @@ def _spread(image: Array, n: int, bits: int, noise: Noise, exact: bool, ideal: b
     shape, n, bits = checks.sampling(image.shape, n, bits)
     with serial_blas():
         return Spread(
-            Grid(shape, n, bits, float if exact else np.float32), Score(noise), image, ideal
+            Grid(shape, n, bits, float if exact else np.float32), shared_score(noise), image, ideal
         )
 
 

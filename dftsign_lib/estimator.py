@@ -8,7 +8,7 @@ from scipy import ndimage, stats
 from . import checks
 from .fast.newton import MAX_STEPS, minimise
 from .fast.objective import Objective
-from .fast.score import Score
+from .fast.score import Score, shared_score
 from .fast.spread import Spread
 from .noise import Array
 from .posterior import regularise
@@ -113,7 +113,7 @@ def error_map(recording: Recording, level: float = 0.95) -> ErrorMap:
 def _maximise_likelihood(
     recording: Recording, max_iter: int, callback: Callback | None, progress: bool | None
 ) -> tuple[Result, Score]:
-    score = Score(require_recording(recording).total_noise, likelihood=True)
+    score = shared_score(require_recording(recording).total_noise, likelihood=True)
     steps = minimise(recording, score, box=_WIDE_BOX)
     label = "The estimator"
     return conclude(label, *run(steps, recording, label, max_iter, callback, progress)), score

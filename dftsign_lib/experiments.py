@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from itertools import product
 from typing import Any
@@ -15,7 +15,7 @@ from .algorithms import algorithm1, algorithm2
 from .baselines import biht_si, col
 from .estimator import estimate
 from .images import as_image
-from .noise import Array, Law, Noise
+from .noise import Array, Law, shared_noise
 from .postprocess import polish
 from .progress import progress_bar
 from .recording import record
@@ -108,14 +108,19 @@ def sweep(
         if method not in METHODS:
             raise ValueError(f"Unknown method {method!r}; choose from {', '.join(METHODS)}.")
         checks.sampling(image.shape, *_sampling(method, n, bits))
-    Noise(noise, dither)  # fail here, not on a worker
+    shared_noise(noise, dither)  # fail here, not on a worker
     cases = list(product(images, sizes, methods, range(checks.whole("repeats", repeats))))
     seed = checks.whole("seed", seed, least=0)
     trial = partial(_trial, noise, dither, bits, seed, keep_images)
 
+    apply: Callable[..., Iterable[Row]] = map if executor is None else executor.map
+    if isinstance(executor, ProcessPoolExecutor):
+        # Trials sent to a process together share one copy of the law, and so its tables.
+        apply = partial(executor.map, chunksize=1 + len(cases) // 100)
+
     rows = []
     with progress_bar("Sweep", len(cases), None) as advance:
-        for row in (map if executor is None else executor.map)(trial, cases):
+        for row in apply(trial, cases):
             rows.append(row)
             advance()
     return rows

@@ -1,7 +1,7 @@
 """The law of what is added to each sample: noise plus Gaussian dither."""
 
 import numbers
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -110,6 +110,19 @@ class Noise:
                 f"contract, not {gamma!r}."
             )
         return float(gamma)
+
+
+def shared_noise(law: Law, dither: float) -> Noise:
+    """Return ``Noise(law, dither)``, reusing a recent one so that its tables are made once."""
+    if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
+        return Noise(law, dither)  # which explains what is wrong
+    return _recent(law, checks.number("dither", dither, zero=True), repr((law.args, law.kwds)))
+
+
+@lru_cache(32)
+def _recent(law: Law, dither: float, parameters: str) -> Noise:
+    """Cache by the parameters too, since a frozen law's can still be edited."""
+    return Noise(law, dither)
 
 
 def _check_law(law: Law) -> None:

@@ -10,7 +10,7 @@ from scipy import fft
 
 from . import checks, storage
 from .images import as_image
-from .noise import Law, Noise
+from .noise import Law, Noise, shared_noise
 from .spectrum import Spectrum
 
 Signs = NDArray[np.bool_]
@@ -78,7 +78,7 @@ class Recording:
                     f"not {plane.dtype}. Pass {name} > 0."
                 )
         shape, _, _ = checks.sampling(shape, len(planes[0]), len(planes))
-        return cls._owning([plane.copy() for plane in planes], shape, Noise(noise, dither))
+        return cls._owning([plane.copy() for plane in planes], shape, shared_noise(noise, dither))
 
     @classmethod
     def _owning(cls, planes: list[Signs], shape: tuple[int, int], noise: Noise) -> Self:
@@ -170,7 +170,7 @@ def record(
         checks.sampling(image.shape, n, bits)  # refuse a huge array before copying it
     pixels = as_image(image)
     shape, n, bits = checks.sampling(pixels.shape, n, bits)
-    total = Noise(noise, dither)
+    total = shared_noise(noise, dither)
     if not (seed is None or isinstance(seed, np.random.SeedSequence | np.random.Generator)):
         seed = checks.whole("seed", seed, least=0)
     rng = np.random.default_rng(seed)

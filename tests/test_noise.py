@@ -67,3 +67,13 @@ def test_f_max_finds_a_peak_away_from_zero():
 def test_bad_laws_are_named(law, cause):
     with pytest.raises(ValueError, match=cause):
         ds.Noise(law)
+
+
+def test_an_edited_law_is_not_mistaken_for_its_old_self(camera):
+    def rebuild(law):
+        return ds.algorithm1(ds.record(camera, 64, noise=law)).image
+
+    law = stats.norm(scale=160)
+    rebuild(law)
+    law.kwds["scale"] = 400
+    assert np.array_equal(rebuild(law), rebuild(stats.norm(scale=400)))

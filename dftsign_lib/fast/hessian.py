@@ -14,7 +14,7 @@ from scipy import fft, linalg
 from ..noise import Array
 from .cg import Free, conjugate_gradients
 
-_DIRECT_PIXELS = 1024
+_TINY_PIXELS, _DIRECT_PIXELS = 100, 1024
 
 
 class Hessian:
@@ -92,22 +92,29 @@ class Hessian:
     def solve(self, target: Array, free: Free, rtol: float) -> tuple[Array, bool]:
         """Solve H·d = target on the free pixels, and tell whether the tolerance was met.
 
-        Conjugate gradients do it, unless they are slow and the matrix is small enough to factor.
+        A tiny matrix is factored at once, and a small one if conjugate gradients are slow.
         """
-        small = target.size <= _DIRECT_PIXELS
+        tiny, small = target.size <= _TINY_PIXELS, target.size <= _DIRECT_PIXELS
+        if tiny and (exact := self._solve_directly(target, free)) is not None:
+            return exact, True
         limit = 40 if small else 1000
         d, solved = conjugate_gradients(
             self.__matmul__, self.precondition, target.astype(self.dtype), free, rtol, limit
         )
-        if solved or not small:
-            return d, solved
+        if small and not solved and (exact := self._solve_directly(target, free)) is not None:
+            return exact, True
+        return d, solved
+
+    def _solve_directly(self, target: Array, free: Free) -> Array | None:
+        """Use Cholesky's method; return None if the matrix is not positive definite."""
         free = np.broadcast_to(free, self.shape)
         try:
             factor = linalg.cho_factor(self.dense[np.ix_(free.ravel(), free.ravel())])
         except linalg.LinAlgError:
-            return d, False
+            return None
+        d = np.zeros(self.shape)
         d[free] = linalg.cho_solve(factor, target[free])
-        return d, True
+        return d
 
     def along(self, direction: Array) -> float:
         """Return the curvature along a direction: its Rayleigh quotient."""

@@ -11,7 +11,7 @@ from ..recording import Recording
 from ..spectrum import WHITE
 from .grid import Grid
 from .hessian import Hessian
-from .score import Score
+from .score import Score, shared_score
 
 Box = tuple[float, float]
 
@@ -110,7 +110,7 @@ class Objective:
             k.append(min(k[-1] + stride, n // 2))
         if len(k) > 0.62 * len(self.grid.k):
             return None
-        score = Score(self.score.noise) if self.score.likelihood else self.score
+        score = shared_score(self.score.noise) if self.score.likelihood else self.score
         sketch = type(self)(self.recording, score, self.grid.dtype, np.array(k), self.box)
         sketch.tilt = self._gradient_at_black() - sketch._gradient_at_black()
         return sketch

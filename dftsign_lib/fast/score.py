@@ -3,6 +3,7 @@
 SciPy's CDFs would take most of a solve. A table costs the same for every noise law.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,12 @@ class Score:
         pull = offsets.take(cells, mode="clip")
         pull += slope * z
         return pull, slope if self._convex else np.maximum(slope, 0)
+
+
+@lru_cache(8)
+def shared_score(noise: Noise, likelihood: bool = False) -> Score:
+    """Return a recent score for this noise. On a small image its tables cost a third of a solve."""
+    return Score(noise, likelihood)
 
 
 def _even(function: Any, z: Array) -> Array:
