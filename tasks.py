@@ -20,11 +20,12 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 BUILD = ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "--all"]
+PYTEST = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]  # a notebook's cells share one kernel
 
 # The arguments for the environment's Python. Extra words go to a task's last command.
 TASKS = {
     "book": [[*BUILD, "--warningiserror", "--nitpick", "--keep-going"]],
-    "test": [["-m", "pytest"], ["-m", "pytest", "--nbval", "book", "--ignore=book/coursework"]],
+    "test": [PYTEST, [*PYTEST, "--nbval", "book", "--ignore=book/coursework"]],
     "lab": [["-m", "jupyterlab", "book"]],
     "refresh": [["-m", "tools.refresh"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
