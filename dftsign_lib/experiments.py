@@ -20,7 +20,7 @@ from .postprocess import polish
 from .progress import progress_bar
 from .recording import record
 from .result import Result
-from .threads import serial_blas
+from .threads import on_one_thread, serial_blas
 
 METHODS: dict[str, Callable[..., Result]] = {
     "Algorithm 1": algorithm1,
@@ -90,6 +90,7 @@ def sweep(
         Put each reconstruction in its row, under ``"image"``.
     executor : concurrent.futures.Executor, optional
         Where the trials run: a thread or process pool, or Dask's ``client.get_executor()``.
+        Each trial then uses one core, so give the pool a worker for each.
 
     Returns
     -------
@@ -111,9 +112,11 @@ def sweep(
     shared_noise(noise, dither)  # fail here, not on a worker
     cases = list(product(images, sizes, methods, range(checks.whole("repeats", repeats))))
     seed = checks.whole("seed", seed, least=0)
-    trial = partial(_trial, noise, dither, bits, seed, keep_images)
+    trial: Callable[..., Row] = partial(_trial, noise, dither, bits, seed, keep_images)
 
-    apply: Callable[..., Iterable[Row]] = map if executor is None else executor.map
+    apply: Callable[..., Iterable[Row]] = map
+    if executor is not None:
+        apply, trial = executor.map, partial(on_one_thread, trial)
     if isinstance(executor, ProcessPoolExecutor):
         # Trials sent to a process together share one copy of the law, and so its tables.
         apply = partial(executor.map, chunksize=1 + len(cases) // 100)

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ _controller = cache(ThreadpoolController)
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
+_most_threads = ContextVar("most_threads", default=4)
 
 
 @contextmanager
@@ -40,10 +42,19 @@ def serial_blas() -> Iterator[None]:
                 _limit.close()
 
 
+def on_one_thread(work: Callable[[Item], Answer], item: Item) -> Answer:
+    """Call ``work`` with ``thread_map`` held to this thread, when a pool has filled the cores."""
+    token = _most_threads.set(1)
+    try:
+        return work(item)
+    finally:
+        _most_threads.reset(token)
+
+
 def thread_map(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
     """Apply ``work`` to the items on a few threads, and keep their order."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(cores or 1, len(items), 4)
+    workers = min(cores or 1, len(items), _most_threads.get())
     if workers <= 1:
         return [work(item) for item in items]
     with ThreadPoolExecutor(workers) as pool:
