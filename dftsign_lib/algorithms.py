@@ -59,7 +59,8 @@ def algorithm1(
     Notes
     -----
     The result is the fixed point of
-    :math:`\mathcal{T}(G) = \mathcal{P}(G + \gamma (X_R - F(G) + 1/2))`.
+
+    .. math:: \mathcal{T}(G) = \mathcal{P}(G + \gamma (X_R - F(G) + 1/2)).
     """
     if require_recording(recording).bits == 2:
         checks.sampling(recording.shape, recording.n, 1)
@@ -83,8 +84,9 @@ def algorithm2(
 
     Notes
     -----
-    The result is the fixed point of :math:`\mathcal{Z}(G) = \mathcal{Q}(G + \gamma (X -
-    F(G_R) - j F(G_I) + (1 + j)/2))`.
+    The result is the fixed point of
+
+    .. math:: \mathcal{Z}(G) = \mathcal{Q}(G + \gamma (X - F(G_R) - j F(G_I) + (1 + j)/2)).
     """
     if require_recording(recording).bits == 1:
         raise ValueError(

@@ -20,7 +20,7 @@ from .spectrum import WHITE, Spectrum, mirror
 from .threads import thread_map
 
 COL_PICTURES = ("motorcycle_left", "rocket", "ihc", "clock_motion")
-"""The photographs whose mean spectral magnitude starts COL. No experiment uses them."""
+"""The photographs whose mean spectral magnitude starts COL. Do not test COL on them."""
 
 _load_bundled = lru_cache(16)(load_image)
 

@@ -156,7 +156,7 @@ class Playground:
         self.result.value = image_tag(figure, f"Side by side: {', '.join(images)}.") + text.to_html(
             index=False, border=0, col_space=80, justify="left"
         )
-        setting = f"M = {m}, N = {n}, {bits} bit(s) per sample, {self.law.value} noise"
+        setting = f"M = {m}, N = {n}, {bits}-bit samples, {self.law.value} noise"
         return " ".join([f"{setting} with σ = {noise.std():g}.", *refusals, *notes])
 
     def _save(self) -> str:

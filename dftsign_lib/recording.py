@@ -93,12 +93,12 @@ class Recording:
 
     @property
     def bits(self) -> int:
-        """Signs per sample: 1 or 2."""
+        """The number of signs per sample, 1 or 2."""
         return len(self.planes)
 
     @property
     def planes(self) -> list[Signs]:
-        """The recorded arrays: ``[real]`` or ``[real, imag]``."""
+        """The recorded arrays, ``[real]`` or ``[real, imag]``."""
         return [self.real] if self.imag is None else [self.real, self.imag]
 
     @property
@@ -113,7 +113,7 @@ class Recording:
 
     @property
     def X(self) -> Spectrum:
-        """The signs as the paper writes them: ±1/2, plus ±j/2 with two bits."""
+        """The signs as the paper writes them, ±1/2, plus ±j/2 with two bits."""
         real = self.real - 0.5
         return real if self.imag is None else real + 1j * (self.imag - 0.5)
 
@@ -162,7 +162,8 @@ def record(
 
     Notes
     -----
-    :math:`X_R[k] = \mathbb{1}(\operatorname{Re}\tilde g[k] + W[k] + d[k] > 0) - 1/2`,
+    .. math:: X_R[k] = \mathbb{1}(g_R[k] + W[k] + d[k] > 0) - 1/2,
+
     and likewise :math:`X_I`. Noise is drawn once for each pair :math:`\pm k`, so
     :math:`X_R[-k] = X_R[k]` and :math:`X_I[-k] = -X_I[k]`.
     """

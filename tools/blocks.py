@@ -56,7 +56,10 @@ def link_equations(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def bind_punctuation(app: Sphinx, doctree: nodes.document) -> None:
-    """Keep a comma or full stop on the same line as the formula before it."""
+    """Keep a comma or full stop on the same line as the formula before it, and so a proof's ∎."""
+    for text in list(doctree.findall(nodes.Text)):
+        if text.endswith(" ∎"):
+            text.parent.replace(text, nodes.Text(text[:-2] + "\N{NO-BREAK SPACE}∎"))
     for formula in list(doctree.findall(nodes.math)):
         after = formula.next_node(descend=False, siblings=True)
         if isinstance(after, nodes.Text) and (marks := PUNCTUATION.match(after)):

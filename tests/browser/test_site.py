@@ -71,7 +71,7 @@ def test_page(page, site, name):
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     overflows = page.locator("article span.math").evaluate_all(
-        "all => all.map(formula => formula.scrollWidth - formula.clientWidth)"
+        "all => all.map(box => box.querySelector('mjx-math').offsetWidth - box.clientWidth)"
     )
     assert max(overflows, default=0) <= 2
     assert page.external == []
@@ -84,6 +84,18 @@ def test_a_phone_can_open_the_chapter_menu(page, site):
     page.locator(".bd-sidebar-primary").get_by_text("The MSE bounds").click()
     page.wait_for_url("**/05-bounds.html")
     assert "The MSE bounds" in page.title()
+
+
+def test_long_equations_shrink_to_fit_a_phone(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((site / "book" / "06-fast-solver.html").as_uri())
+    page.wait_for_function("document.querySelector('div.math').style.fontSize")
+    page.evaluate("document.fonts.ready")
+    boxes = page.locator("div.math").evaluate_all(
+        "all => all.map(box => [box.scrollWidth - box.clientWidth, box.style.fontSize])"
+    )
+    assert max(spill for spill, _ in boxes) <= 1
+    assert len({size for _, size in boxes}) > 1
 
 
 def test_punctuation_stays_with_its_formula(page, site):
