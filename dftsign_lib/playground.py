@@ -54,9 +54,9 @@ class Playground:
 
     def __init__(self) -> None:
         def labelled(kind: Any, label: str, **options: Any) -> Any:
-            return kind(description=label, style={"description_width": "9em"}, **options)
+            return kind(description=label, style={"description_width": "10.5em"}, **options)
 
-        self.upload = widgets.FileUpload(description="Upload a picture", layout={"width": "12em"})
+        self.upload = widgets.FileUpload(description="Upload a picture", layout={"width": "14em"})
         self.picture = labelled(widgets.Dropdown, "Picture", options=[*PICTURES, "chelsea", "text"])
         self.size = labelled(widgets.Dropdown, "Size M", options=[16, 32, 64, 128, 256], value=64)
         self.ratio = labelled(widgets.FloatText, "Oversampling N/M", value=11)
