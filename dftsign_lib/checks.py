@@ -63,13 +63,18 @@ def image_shape(shape: object) -> tuple[int, int]:
     return whole("shape[0]", shape[0]), whole("shape[1]", shape[1])
 
 
+def bit_depth(bits: object) -> int:
+    """Return the number of signs per sample, if it is 1 or 2."""
+    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or bits not in (1, 2):
+        raise ValueError(f"bits must be 1 or 2, not {bits!r}.")
+    return int(bits)
+
+
 def sampling(shape: object, n: object, bits: object) -> tuple[tuple[int, int], int, int]:
     """Check an image shape, a DFT side and a bit depth, before anything is allocated."""
     shape = image_shape(shape)
     n, m = whole("n", n), max(shape)
-    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or bits not in (1, 2):
-        raise ValueError(f"bits must be 1 or 2, not {bits!r}.")
-    bits = int(bits)
+    bits = bit_depth(bits)
     if n > MAX_N or m > MAX_SIDE:
         raise ValueError(
             f"A {shape[0]}×{shape[1]} image with N = {n} is too large: it would need about "

@@ -8,7 +8,7 @@ from scipy import ndimage, stats
 from . import checks
 from .fast.newton import MAX_STEPS, minimise
 from .fast.objective import Objective
-from .fast.score import Score, shared_score
+from .fast.score import shared_score
 from .fast.spread import Spread
 from .noise import Array
 from .posterior import regularise
@@ -72,11 +72,11 @@ def estimate(
     divide by one plus the predicted gain bias; clip. The same recording always gives the same
     image. If the first step does not converge, the rest are left out and the result says so.
     """
-    fit, score = _maximise_likelihood(recording, max_iter, callback, progress)
+    fit = _maximise_likelihood(recording, max_iter, callback, progress)
     image = fit.image
     if fit.converged and (prior or debias):
         with serial_blas():
-            model = _ErrorModel(recording, score, image, draws=4)
+            model = _ErrorModel(recording, image, draws=4)
             if prior:
                 image = regularise(model.objective, image, model.errors, model.dispersion)
             if debias:
@@ -92,11 +92,11 @@ def error_map(recording: Recording, level: float = 0.95) -> ErrorMap:
     """
     if not checks.number("level", level) < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    fit, score = _maximise_likelihood(recording, MAX_STEPS, None, None)
+    fit = _maximise_likelihood(recording, MAX_STEPS, None, None)
     if not fit.converged:
         raise ValueError(f"There is no error map for this recording. {fit.message}")
     with serial_blas():
-        model = _ErrorModel(recording, score, fit.image, draws=32)
+        model = _ErrorModel(recording, fit.image, draws=32)
         gain, variances = model.gain(), model.spread.variances(model.errors)
     if gain > 1.06:
         checks.warn(
@@ -112,17 +112,18 @@ def error_map(recording: Recording, level: float = 0.95) -> ErrorMap:
 
 def _maximise_likelihood(
     recording: Recording, max_iter: int, callback: Callback | None, progress: bool | None
-) -> tuple[Result, Score]:
+) -> Result:
     score = shared_score(require_recording(recording).total_noise, likelihood=True)
     steps = minimise(recording, score, box=_WIDE_BOX)
     label = "The estimator"
-    return conclude(label, *run(steps, recording, label, max_iter, callback, progress)), score
+    return conclude(label, *run(steps, recording, label, max_iter, callback, progress))
 
 
 class _ErrorModel:
     """The linear model of the error about the likelihood's maximum, and some draws from it."""
 
-    def __init__(self, recording: Recording, score: Score, image: Array, draws: int) -> None:
+    def __init__(self, recording: Recording, image: Array, draws: int) -> None:
+        score = shared_score(recording.total_noise, likelihood=True)
         self.objective = Objective(recording, score, np.float32)
         self.dispersion = _dispersion(self.objective, image)
         self.spread = Spread(self.objective.grid, score, image, dispersion=self.dispersion)

@@ -103,8 +103,7 @@ def sweep(
     images = [(str(name), as_image(image)) for name, image in pictures.items()]
     sizes = [checks.whole("Each size", n) for n in sizes]
     methods = [methods] if isinstance(methods, str) else list(methods)
-    if checks.whole("bits", bits) > 2:
-        raise ValueError(f"bits must be 1 or 2, not {bits!r}.")
+    bits = checks.bit_depth(bits)
     for (_, image), n, method in product(images, sizes, methods):
         if method not in METHODS:
             raise ValueError(f"Unknown method {method!r}; choose from {', '.join(METHODS)}.")

@@ -114,8 +114,7 @@ class Noise:
 
 def shared_noise(law: Law, dither: float) -> Noise:
     """Return ``Noise(law, dither)``, reusing a recent one so that its tables are made once."""
-    if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
-        return Noise(law, dither)  # which explains what is wrong
+    _check_frozen(law)
     return _recent(law, checks.number("dither", dither, zero=True), repr((law.args, law.kwds)))
 
 
@@ -125,12 +124,16 @@ def _recent(law: Law, dither: float, parameters: str) -> Noise:
     return Noise(law, dither)
 
 
-def _check_law(law: Law) -> None:
+def _check_frozen(law: Law) -> None:
     if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
         raise ValueError(
             "noise must be a frozen continuous SciPy distribution, such as "
             f"stats.norm(scale=1280), not {law!r}. Without noise, signs carry no magnitudes."
         )
+
+
+def _check_law(law: Law) -> None:
+    _check_frozen(law)
     if any(np.ndim(value) for value in (*law.args, *law.kwds.values())):
         raise ValueError("noise must be one distribution, but its parameters are arrays.")
     levels = np.linspace(0.01, 0.5, 50)

@@ -11,7 +11,7 @@ from scipy import fft, ndimage
 from . import patches
 from .fast.cg import conjugate_gradients
 from .fast.hessian import Hessian
-from .fast.newton import shorten
+from .fast.newton import overshoots, shorten
 from .fast.objective import Objective
 from .noise import Array
 from .patches import SIDE
@@ -36,14 +36,14 @@ class Penalty:
         """Return the gradient at an image, which is also the Hessian times that image."""
         return patches.synthesise(self._weights * patches.analyse(image))
 
-    def newton_step(self, image: Array, gradient: Array, hessian: Hessian) -> Array:
-        """Return the step for the sum of this and an objective with the given derivatives."""
-        responses = np.abs(fft.rfft2(patches.cosines().reshape(-1, SIDE, SIDE), image.shape)) ** 2
+    def newton_step(self, gradient: Array, hessian: Hessian) -> Array:
+        """Return the step for this plus an objective, given its Hessian and the total gradient."""
+        responses = np.abs(fft.rfft2(patches.cosines().reshape(-1, SIDE, SIDE), hessian.shape)) ** 2
         symbol = hessian.symbol + np.tensordot(self._weights.mean(axis=(1, 2)), responses, 1)
         return conjugate_gradients(
             lambda d: hessian @ d + self @ d,
-            lambda r: fft.irfft2(fft.rfft2(r) / symbol, image.shape),
-            -gradient - self @ image,
+            lambda r: fft.irfft2(fft.rfft2(r) / symbol, hessian.shape),
+            -gradient,
             free=True,
             rtol=0.03,
             limit=200,
@@ -70,11 +70,12 @@ def regularise(objective: Objective, fit: Array, errors: Array, dispersion: floa
 def improve(objective: Objective, penalty: Penalty, image: Array) -> Array:
     """Take one Newton step on the objective plus the penalty, cut short if it overshoots."""
     gradient, hessian = objective.derivatives(image, ridge=1e-7)
-    step = penalty.newton_step(image, gradient, hessian)
+    gradient = gradient + penalty @ image
+    step = penalty.newton_step(gradient, hessian)
 
     def slope(length: float) -> float:
         trial = image + length * step
         return objective.slope(trial, step) + float(np.vdot(penalty @ trial, step))
 
-    start, end = float(np.vdot(gradient + penalty @ image, step)), slope(1)
-    return image + step * (shorten(slope, start, end) if start < 0 and end > -0.5 * start else 1)
+    start, end = float(np.vdot(gradient, step)), slope(1)
+    return image + step * (shorten(slope, start, end) if overshoots(start, end) else 1)

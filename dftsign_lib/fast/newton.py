@@ -110,7 +110,7 @@ def _descend(
         trial = np.clip(image + step, low, high)
         gradient, hessian = objective.derivatives(trial, 0.0 if undamped else damping, ridge)
         end = float(np.vdot(gradient, step))
-        if start < 0 and end > -0.5 * start:
+        if overshoots(start, end):
             length = shorten(partial(_slope_along, objective, image, step), start, end)
             damping = min(max(damping / 0.3 * (2 if length < 0.3 else 1), 1e-7), 1)
             undamped = False
@@ -119,6 +119,11 @@ def _descend(
         image = trial
         yield image, State.MOVING, hessian
     yield image, State.FLAT, hessian
+
+
+def overshoots(start: float, end: float) -> bool:
+    """Tell from the slopes at its two ends whether a step went well past the minimum."""
+    return start < 0 and end > -0.5 * start
 
 
 def shorten(slope_at: Callable[[float], float], start: float, end: float) -> float:
