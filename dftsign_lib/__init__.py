@@ -13,18 +13,12 @@ from .bounds import (
     mse_bound,
     predicted_variance,
 )
-from .estimator import (
-    AcquisitionError,
-    ErrorMap,
-    acquire,
-    comparator,
-    error_map,
-    estimate,
-    estimate_stages,
-    random_thresholds,
-)
+from .estimator import ErrorMap, error_map, estimate, estimate_stages
 from .experiments import METHODS, decay_rate, equal_bits, scores, sweep, tune_baseline
 from .images import PICTURES, book_pictures, load_image
+from .instrument.comparator import comparator
+from .instrument.rounds import AcquisitionError, acquire
+from .instrument.thresholds import random_thresholds
 from .metrics import essim, ms_ssim, mse, psnr, ssim
 from .noise import LAWS, Noise, noise_law
 from .postprocess import fit_gain, guided_filter, polish, sharpen

@@ -70,9 +70,7 @@ def algorithm1(
     """
     if require_recording(recording).bits == 2:
         checks.sampling(recording.shape, recording.n, 1)
-    t = recording.thresholds
-    real = recording._with(imag=None, thresholds=None if t is None or not t.real.any() else t.real)
-    result = _fixed_point(real, solver, gamma, eps, max_iter, callback, progress)
+    result = _fixed_point(recording.real_part(), solver, gamma, eps, max_iter, callback, progress)
     return vetted(result, recording, 1)
 
 

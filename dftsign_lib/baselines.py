@@ -158,7 +158,7 @@ class _Signs:
         half = recording.n // 2 + 1
         # ±1, or 0 where mirrored signs disagree. The imaginary part is odd.
         votes = [
-            plane[:half].view(np.int8) + (mirror(plane)[:half] ^ bool(part)) - 1
+            plane[:half].view(np.int8) + (mirror(plane, half) ^ bool(part)) - 1
             for part, plane in enumerate(recording.planes)
         ]
         self._signs = np.stack(votes, axis=-1)

@@ -44,15 +44,20 @@ def iterate(
 
     With thresholds ``t``, the feedback is X - F(G - t) in place of X - F(G).
     """
-    step, to_image = (Z, from_spectrum) if np.iscomplexobj(X) else (T, from_real_part)
+    two = np.iscomplexobj(X)
+    step, project, to_image = (Z, Q, from_spectrum) if two else (T, P, from_real_part)
     G: Spectrum = np.zeros_like(X)
     done = False
     while not done:
-        signs = X if t is None else X + _by_parts(F, G) - _by_parts(F, G - t)
-        G, previous = step(G, signs, F, gamma, shape), G
+        previous = G
+        if t is None:
+            G = step(G, X, F, gamma, shape)
+        else:
+            G = project(G + gamma * (X - _predicted(F, G - t)), shape)
         done = bool(np.linalg.norm(G - previous) <= eps)
         yield np.clip(to_image(G, shape), 0, WHITE), done
 
 
-def _by_parts(F: CDF, G: Spectrum) -> Spectrum:
-    return F(G.real) + 1j * F(G.imag) if np.iscomplexobj(G) else F(G.real)
+def _predicted(F: CDF, G: Spectrum) -> Spectrum:
+    real = F(G.real) - 1 / 2
+    return real + 1j * (F(G.imag) - 1 / 2) if np.iscomplexobj(G) else real

@@ -16,11 +16,13 @@ from PIL import Image
 
 from . import plots
 from .display import MARKED, MARKS, building_site, captioned, image_tag, table_html, to_png, to_svg
-from .estimator import acquire, comparator, random_thresholds
 from .experiments import BASELINES, METHODS, scores, tune_baseline
 from .explorers import publish, remarks
 from .files.samples import REMEDY, White
 from .images import PICTURES, load_image
+from .instrument.comparator import comparator
+from .instrument.rounds import acquire
+from .instrument.thresholds import random_thresholds
 from .noise import LAWS, Law, UnknownNoise, noise_law
 from .recording import Recording, record
 from .support import checks
@@ -250,7 +252,7 @@ class Playground:
             spread = 2 * np.hypot(noise.std(), dither)
             t = random_thresholds(n, spread, bits, seed=seed) if kind == "random" else None
             recording = record(image, n, bits, thresholds=t, **known)
-        return recording._with(total_noise=UnknownNoise()) if self.unknown.value else recording
+        return recording.with_noise(UnknownNoise()) if self.unknown.value else recording
 
     def _save(self) -> str:
         if self._outcome is None:

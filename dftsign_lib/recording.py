@@ -1,8 +1,7 @@
 """The sampling model: from an image to the signs of its noisy DFT."""
 
 import os
-from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Self
 
@@ -10,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .files import storage
-from .files.plan import Plan
 from .files.signs import as_planes, as_thresholds
 from .images import as_image
+from .instrument.plan import Plan
 from .noise import Law, Noise, UnknownNoise, shared_noise
-from .spectrum import dft_rows, fill_mirror
+from .spectrum import WHITE, dft_rows, fill_mirror
 from .support import checks
-from .support.arrays import Signs, Spectrum
+from .support.arrays import Array, Signs, Spectrum
+from .support.measured import is_weak as is_weak
+from .support.measured import warn_if_weak as warn_if_weak
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
@@ -47,7 +48,7 @@ class Recording:
     total_noise: Noise
     thresholds: Spectrum | None = None
     _plan: Plan | None = field(default=None, init=False)  # the thresholds' recipe, if they have one
-    _made_here: bool = field(default=False, init=False)  # and so known to follow our convention
+    _simulated: bool = field(default=False, init=False)
 
     @classmethod
     def from_signs(
@@ -85,10 +86,10 @@ class Recording:
                 "With noise=None, leave dither out: it is learnt as part of the noise."
             )
         total = UnknownNoise() if noise is None else shared_noise(noise, dither)
-        return cls._owning(planes, shape, total, as_thresholds(thresholds, n, bits))
+        return cls.assemble(planes, shape, total, as_thresholds(thresholds, n, bits))
 
     @classmethod
-    def _owning(
+    def assemble(
         cls,
         planes: list[Signs],
         shape: tuple[int, int],
@@ -96,6 +97,7 @@ class Recording:
         thresholds: Spectrum | None = None,
         plan: Plan | None = None,
     ) -> Self:
+        """Wrap parts that the library has made or checked, without copying them."""
         for array in planes if thresholds is None else [*planes, thresholds]:
             array.flags.writeable = False
         recording = cls(
@@ -104,11 +106,32 @@ class Recording:
         object.__setattr__(recording, "_plan", plan)
         return recording
 
+    def with_noise(self, total_noise: Noise) -> Self:
+        """Return the same signs, with another account of their noise."""
+        return self._with(total_noise=total_noise)
+
+    def real_part(self) -> Self:
+        """Return the one-bit recording that holds this one's real signs."""
+        t = self.thresholds
+        return self._with(imag=None, thresholds=None if t is None or not t.real.any() else t.real)
+
     def _with(self, **changes: Any) -> Self:
         """Return a copy with some changes, which still knows where its signs came from."""
-        other = copy(self)
-        vars(other).update(changes)
+        other = replace(self, **changes)
+        vars(other).update(_plan=self._plan, _simulated=self._simulated)
         return other
+
+    @property
+    def simulated(self) -> bool:
+        """Whether :func:`record` made these very signs, which then follow the model exactly."""
+        return self._simulated
+
+    @property
+    def guess(self) -> Array | None:
+        """The image that the thresholds aimed at, or grey if unknown; None if they are zero."""
+        if self.thresholds is None:
+            return None
+        return np.full(self.shape, WHITE / 2) if self._plan is None else self._plan.last_guess
 
     @property
     def n(self) -> int:
@@ -143,12 +166,13 @@ class Recording:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the recording to one file, which replaces an older one only when complete."""
-        storage.write(path, self.planes, self.shape, self.total_noise, self.thresholds, self._plan)
+        plan = self._plan if self._plan and self._plan.bits == self.bits else None
+        storage.write(path, self.planes, self.shape, self.total_noise, self.thresholds, plan)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a file written by :meth:`save`; a damaged one raises ``ValueError``."""
-        return cls._owning(*storage.read_all(path))
+        return cls.assemble(*storage.read_all(path))
 
     def __repr__(self) -> str:
         name = "unknown" if self.noise is None else self.noise.dist.name
@@ -233,8 +257,8 @@ def record(
     for part, plane in enumerate(planes):
         fill_mirror(plane, bool(part), readings[-1][part])
 
-    recording = Recording._owning(planes, shape, total, levels)
-    object.__setattr__(recording, "_made_here", True)
+    recording = Recording.assemble(planes, shape, total, levels)
+    object.__setattr__(recording, "_simulated", True)
     warn_if_weak(recording, flipped / (len(readings) * bits * half * n))
     return recording
 
@@ -254,24 +278,3 @@ def require_recording(recording: Recording) -> Recording:
             "record(image, ...) or Recording.from_signs(...)."
         )
     return recording
-
-
-def is_weak(recording: Recording, flipped: float) -> bool:
-    """Tell whether this share of flipped signs is too small to carry the magnitudes.
-
-    A small share is harmless if N is so large that each pixel still has many flips. A sign
-    that a threshold changes counts as flipped, since it too tells a magnitude.
-    """
-    per_pixel = flipped * recording.bits * recording.n**2 / 2 / np.prod(recording.shape)
-    return bool(flipped < 0.05 and per_pixel < 5)
-
-
-def warn_if_weak(recording: Recording, flipped: float) -> None:
-    """Warn, with the remedy, if this share of flipped signs is too small."""
-    if is_weak(recording, flipped):
-        checks.warn(
-            f"The noise is too weak to carry the magnitudes: it flips about {flipped:.1%} of "
-            "the signs, so the brightness of the result is unreliable. Record with dither, "
-            f"for example dither={10 * max(recording.shape)} (10·M).",
-            checks.WeakNoiseWarning,
-        )

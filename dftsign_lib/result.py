@@ -1,6 +1,6 @@
 """What every method returns, and how a run is followed while it lasts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -11,14 +11,12 @@ from .noise import Law
 from .recording import Recording
 from .support import checks
 from .support.arrays import Array
+from .support.arrays import Steps as Steps
 from .support.progress import progress_bar
 from .support.threads import serial_blas
 
 Callback = Callable[[Array], object]
 """Called with the image after each step."""
-
-Steps = Iterator[tuple[Array, bool | None]]
-"""A method's iterates. Each comes with None, until the last tells whether it is a solution."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +104,7 @@ def vetted(result: Result, recording: Recording, bits: int | None) -> Result:
 
     With None, the method did not use the noise, and only the signs themselves are examined.
     """
-    if recording._made_here:
+    if recording.simulated:
         return result
     planes, t, doubt = recording.planes, recording.thresholds, ""
     if bits and result.converged:

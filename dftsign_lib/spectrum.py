@@ -49,6 +49,11 @@ def from_rows(spectrum: Rows, shape: tuple[int, int], n: int) -> Array:
     )
 
 
+def lone(n: int) -> list[int]:
+    """Return the frequencies along an axis that are their own negatives: 0, and perhaps N/2."""
+    return [0] if n % 2 else [0, n // 2]
+
+
 def fill_mirror(grid: NDArray[Any], odd: bool, source: NDArray[Any] | None = None) -> None:
     """Copy each entry in the upper half of a grid to -k, negated if the grid is ``odd``.
 
@@ -59,20 +64,20 @@ def fill_mirror(grid: NDArray[Any], odd: bool, source: NDArray[Any] | None = Non
     copy = (np.logical_not if grid.dtype == bool else np.negative) if odd else np.array
     grid[n - len(k) :, 1:] = copy(source[len(k) : 0 : -1, :0:-1])
     grid[n - k, 0] = copy(source[k, 0])
-    for row in (0,) if n % 2 else (0, n // 2):  # these rows are their own mirrors
+    for row in lone(n):
         grid[row, n - k] = copy(source[row, k])
 
 
-def mirror(grid: NDArray[Any]) -> NDArray[Any]:
-    """Return the array whose entry at k is the entry of ``grid`` at -k, modulo N."""
-    return np.roll(grid[::-1, ::-1], 1, axis=(0, 1))
+def mirror(grid: NDArray[Any], rows: int | None = None) -> NDArray[Any]:
+    """Return the array whose entry at k is that of ``grid`` at -k, or its first ``rows``."""
+    return np.roll(grid[-np.arange(len(grid))[:rows], ::-1], 1, axis=1)
 
 
 def from_spectrum(spectrum: Spectrum, shape: tuple[int, int]) -> Array:
     """Return the real image of this shape whose DFT is nearest to ``spectrum``."""
-    upper = slice(len(spectrum) // 2 + 1)
-    symmetric = (spectrum[upper] + mirror(spectrum)[upper].conj()) / 2  # as a real image's is
-    return from_rows(symmetric.__getitem__, shape, len(spectrum))
+    n = len(spectrum)
+    symmetric = (spectrum[: n // 2 + 1] + mirror(spectrum, n // 2 + 1).conj()) / 2
+    return from_rows(symmetric.__getitem__, shape, n)
 
 
 def from_real_part(real: Spectrum, shape: tuple[int, int]) -> Array:

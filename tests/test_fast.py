@@ -10,6 +10,7 @@ from scipy import optimize, stats
 import dftsign_lib as ds
 from dftsign_lib.fast import newton
 from dftsign_lib.fast.boxqp import box_step
+from dftsign_lib.fast.cg import conjugate_gradients
 from dftsign_lib.fast.grid import Grid
 from dftsign_lib.fast.objective import Objective
 from dftsign_lib.fast.score import Score
@@ -173,3 +174,19 @@ def test_interior_steps_reach_the_minimum(monkeypatch, picture, n, bits, law, si
 def test_a_run_ends_though_its_flattest_directions_cannot_be_solved():
     recording = ds.record(ds.load_image("camera", 64), 1024, noise=stats.norm(scale=10))
     assert ds.estimate(recording, prior=False, debias=False, max_iter=250).converged
+
+
+@pytest.mark.parametrize("broken", ["target", "product", "preconditioner"])
+def test_conjugate_gradients_never_call_nan_solved(broken):
+    factors = dict.fromkeys(["target", "product", "preconditioner"], 2.0)
+    for factor, expected in ((2.0, True), (np.nan, False)):
+        factors[broken] = factor
+        _, solved = conjugate_gradients(
+            lambda d: factors["product"] * d,
+            lambda r: factors["preconditioner"] * r,
+            np.full((2, 2), factors["target"]),
+            free=True,
+            rtol=1e-3,
+            limit=5,
+        )
+        assert solved == expected

@@ -71,5 +71,13 @@ def test_imports_run_one_way():
         return {name.split(".")[1] for name in found}
 
     assert used_by("dftsign_lib.support") <= {"support"}
-    assert not used_by("dftsign_lib.fast") & {"estimator", "algorithms", "bounds", "images"}
+    assert used_by("dftsign_lib.fast") == {"fast", "noise", "spectrum", "support"}
     assert used_by("dftsign_lib.picard") == {"spectrum", "support"}
+
+
+def test_only_the_recording_uses_its_private_names():
+    private = {name for name in dir(ds.Recording) if name[0] == "_" != name[1]}
+    assert private
+    for path in set(LIBRARY.rglob("*.py")) - {LIBRARY / "recording.py"}:
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        assert not private & {node.attr for node in nodes if isinstance(node, ast.Attribute)}, path

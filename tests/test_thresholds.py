@@ -40,7 +40,7 @@ def test_both_solvers_reach_the_fixed_point(law, n, bits):
     assert rms(solve(recording, solver="picard").image, quick) < 0.01
     assert (
         optimality_gap(
-            recording._with(thresholds=t.real, imag=None), ds.algorithm1(recording).image
+            recording.real_part(), ds.algorithm1(recording).image
         )
         < 1e-4
     )

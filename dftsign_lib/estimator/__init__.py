@@ -1,14 +1,15 @@
-"""Beyond the paper: this book's estimator.
+"""Decoding beyond the paper: this book's estimator.
 
 ``likelihood`` holds its steps. ``spread`` models its error, and ``image_prior`` and
-``patch_filters`` say what pictures are like. ``rounds`` chooses thresholds, and ``learning``
-fits the noise's law with ``mixture``.
+``patch_filters`` say what pictures are like. ``learning`` fits the noise's law with ``mixture``.
 """
 
+from ..support.moved import forwarding
 from .likelihood import ErrorMap, error_map, estimate, estimate_stages
-from .rounds import AcquisitionError, acquire, comparator, random_thresholds
 
-__all__ = [
+__getattr__ = forwarding(__name__)
+
+__all__ = [  # noqa: F822 (four are forwarded)
     "AcquisitionError", "ErrorMap", "acquire", "comparator", "error_map", "estimate",
     "estimate_stages", "random_thresholds",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from ..fast.newton import minimise
 from ..fast.objective import Box, Objective
 from ..fast.score import shared_score
 from ..fast.work import Work
-from ..files.plan import UNASKED
+from ..instrument.thresholds import UNASKED
 from ..noise import Noise
 from ..recording import Recording
 from ..result import Steps
@@ -39,7 +39,7 @@ class Learner:
         self._box, self._work, t = box, work, recording.thresholds
         sizes = np.abs(t[(t != 0) & (np.abs(t) < UNASKED)]) if t is not None else []
         width = float(np.median(sizes)) if len(sizes) else 10.0 * max(recording.shape)
-        self.recording = recording._with(total_noise=Noise(stats.logistic(scale=0.6 * width)))
+        self.recording = recording.with_noise(Noise(stats.logistic(scale=0.6 * width)))
 
     def steps(self) -> Steps:
         """Yield iterates; the last is the likelihood's maximum under the law that was learnt."""
@@ -84,7 +84,7 @@ class Learner:
             log_gain = optimize.minimize_scalar(misfit, bounds=(-1, 1), options={"xatol": 1e-3}).x
         parts, gain = mixture.best_fit(tally(log_gain), width, variance), np.exp(log_gain)
         law = mixture.GaussianPairs(parts * [[1], [gain], [gain]])()
-        self.recording = self.recording._with(total_noise=Noise(law))
+        self.recording = self.recording.with_noise(Noise(law))
         return np.clip(gain * image, *self._box)
 
 

@@ -23,7 +23,6 @@ from .spread import Spread
 
 # Room for the error to scatter freely about black and white, as the theory assumes.
 _WIDE_BOX = (-WHITE / 2, 3 * WHITE / 2)
-_LEAST_SIGNS = 2  # per pixel within the noise of their thresholds, for large-sample theory
 _NO_GAIN = (
     "With neither a noise law nor thresholds, the signs cannot tell the brightness: the picture "
     "is known only up to gain, and its brightest pixel was made white."
@@ -209,8 +208,8 @@ class _ErrorModel:
     @property
     def holds(self) -> bool:
         """False if thresholds, and not the noise, hem the image in. The model is blind to those."""
-        objective, hessian = self.objective, self.spread.hessian
-        return objective.levels is None or informative_signs(objective, hessian) > _LEAST_SIGNS
+        objective = self.objective
+        return informative_signs(objective, self.spread.hessian) > objective.terrain.model_signs
 
     @cached_property
     def gain(self) -> float:

@@ -1,6 +1,7 @@
 """The fast solver: Newton's method on the convex function that the iteration descends.
 
-All of this is internal. ``newton`` holds the stages, and is the place to start.
+All of this is internal. ``newton`` holds the stages, and is the place to start. A measurement
+comes in as ``support.measured.Measured``, and ``terrain`` tunes the search to its thresholds.
 
 - The function: ``grid`` applies the DFT, ``score`` tabulates each sign's pull on its sample,
   ``objective`` adds these up, and ``hessian`` and ``cg`` solve with its curvature.

@@ -43,8 +43,8 @@ def conjugate_gradients(
     rz = start = float(np.vdot(r, z))
     falls = []
     for _ in range(limit):
-        if not rz > 0:
-            return d * np.float64(size), True
+        if not rz > 0:  # the residual has vanished, unless it is NaN
+            return d * np.float64(size), not np.isnan(rz)
         image_of_p = product(p)
         curvature = float(np.vdot(p, image_of_p))
         if not curvature > 0:

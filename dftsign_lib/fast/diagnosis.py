@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..recording import is_weak, warn_if_weak
 from ..spectrum import WHITE
 from ..support.arrays import Array
+from ..support.measured import is_weak, warn_if_weak
 from .hessian import Hessian
 from .objective import Objective
 
@@ -77,7 +77,7 @@ def is_noiseless(objective: Objective, image: Array) -> bool:
 
 def brighten(objective: Objective, image: Array) -> Array:
     """Stretch an image to white if the objective still falls there, where its minimum then is."""
-    if objective.levels is not None:
+    if not objective.terrain.fans_out:
         return image
     brightest = image * (WHITE / (image.max() or 1))
     return np.minimum(brightest, WHITE) if objective.slope(brightest, image) <= 0 else image

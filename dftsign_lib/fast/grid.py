@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy import fft
 
+from ..spectrum import lone
 from ..support.arrays import Array, Spectrum
 from ..support.threads import thread_map
 
@@ -39,6 +40,7 @@ class Grid:
     ) -> None:
         self.shape, self.n, self.bits, self.dtype = shape, n, bits, np.dtype(dtype)
         self.k = np.arange(n // 2 + 1) if k is None else k
+        self._lone = np.isin(self.k, lone(n))
         wide = shape[1] >= _FFT_WIDTH and n >= 4 * max(shape)  # or the Hessian's lags would wrap
         self._by_fft = k is None and wide and fft.next_fast_len(n) == n
         # The stretch of [0, N/2] that each frequency stands for. On the whole grid it is 1,
@@ -104,8 +106,8 @@ class Grid:
 
     def scale_lone(self, values: Array, rows: slice, factor: float) -> Array:
         """Scale, in place, the few samples with k = -k. Otherwise they count as half a pair."""
-        lone = 2 * self.k % self.n == 0
-        values[:, :, *np.ix_(lone[rows], lone)] *= factor
+        down, across = np.ix_(self._lone[rows], self._lone)
+        values[:, :, down, across] *= factor
         return values
 
     def gather(self, values: Array, lags: int) -> Array:
@@ -117,8 +119,8 @@ class Grid:
         if self._by_fft and width == len(self.k):
             plus, minus, half = values[:, 0], values[:, 1], (self.n - 1) // 2
             row = np.concatenate([plus, minus[..., half:0:-1]], axis=-1)
-            lone = np.s_[0 : half + 2 : half + 1] if self.n % 2 == 0 else np.s_[:1]  # held twice
-            row[..., lone] = (plus[..., lone] + minus[..., lone]) / 2
+            twice = lone(self.n)
+            row[..., twice] = (plus[..., twice] + minus[..., twice]) / 2
             sums = fft.rfft(row)[..., :lags]
             return np.stack([sums.real, -sums.imag], axis=1)
         folded = np.empty_like(values)

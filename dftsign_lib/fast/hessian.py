@@ -18,7 +18,10 @@ from ..support.threads import thread_count
 from .cg import Free, conjugate_gradients
 from .work import Work
 
-_TINY_PIXELS, _DIRECT_PIXELS, _THREADED_PIXELS = 100, 1024, 256**2
+DIRECT_PIXELS = 1024
+"""Up to this size, a step can be solved exactly, by factoring."""
+
+_TINY_PIXELS, _THREADED_PIXELS = 100, 256**2
 _ITERATIONS, _SMALL_ITERATIONS = 1000, 40  # of conjugate gradients: at most, and before factoring
 _ROUGH_ITERATIONS = 15  # over the tolerance, for a rough solve: about the cost of a pass
 
@@ -106,7 +109,7 @@ class Hessian:
 
         A tiny matrix is factored at once, and a small one if conjugate gradients are slow.
         """
-        tiny, small = target.size <= _TINY_PIXELS, target.size <= _DIRECT_PIXELS
+        tiny, small = target.size <= _TINY_PIXELS, target.size <= DIRECT_PIXELS
         if tiny and (exact := self._solve_directly(target, free)) is not None:
             return exact, True
         limit = _SMALL_ITERATIONS if small else _ITERATIONS

@@ -29,9 +29,7 @@ _RELAXATION = 0.3  # the damping falls by no more than this in a step; the barri
 _UNFELT = 1e-3  # damping that no longer holds the brightness back, and so needs no relief
 _SLIGHT = 3e-3  # damping below which a short step means that the end is near
 
-# Among thresholds in weak noise, many images can explain every sign, and the minimum is a mere
-# formality. A run ends after some steps in a row that each promise so little of one sign's worth.
-_IDLE, _IDLE_STEPS = 0.02, 4
+_IDLE_STEPS = 4  # in a row that promise next to nothing, for a run to end short of its minimum
 
 # The slope may rise along a step by this many times the model's, since the walls learn from it.
 # Boldness can diverge or cycle. So it is given up while the promised fall is far above its record,
@@ -88,10 +86,9 @@ class _Descent:
         return proposal
 
     def is_idle(self) -> bool:
-        """Tell whether a run among thresholds has nothing more to gain."""
-        if self._objective.levels is None or len(self._falls) < _IDLE_STEPS:
-            return False
-        return max(self._falls[-_IDLE_STEPS:]) < _IDLE * self._energy
+        """Tell whether the run has nothing more to gain."""
+        recent, idle = self._falls[-_IDLE_STEPS:], self._objective.terrain.idle
+        return len(recent) == _IDLE_STEPS and max(recent) < idle * self._energy
 
     def take(self, proposal: Proposal, short: bool) -> State:
         """Relax the aids and take a step. Come back along it for as long as it is too steep."""

@@ -14,11 +14,11 @@ from itertools import islice
 
 import numpy as np
 
-from ..recording import Recording
-from ..result import Steps
 from ..spectrum import WHITE
-from ..support.arrays import Array
+from ..support.arrays import Array, Steps
+from ..support.measured import Measured
 from .diagnosis import brighten, informative_signs, is_noiseless, verdict
+from .hessian import DIRECT_PIXELS
 from .interior import descend_inside
 from .objective import Box, Objective
 from .score import Score, shared_score
@@ -43,9 +43,7 @@ _STEEP = 10  # noise widths of the central lobe for each sample in it, past whic
 _NEAR = 1  # grey levels RMS in the step at which an approach among thresholds ends
 _PLAIN_STEPS, _PLAIN_OVERSHOOTS = 25, 3  # before the interior method takes over
 _INTERIOR_STEPS = 120  # before the polish does
-_PLAIN_SIGNS, _INTERIOR_SIGNS = 3, 10  # per pixel, for single precision to be believed
-_STIFF = 1e-5  # and the curvature along the gain, over the mean: a hundred times the rounding
-_SMALL_PIXELS = 1024  # up to which a step can be solved exactly, by factoring
+_PLAIN_SIGNS = 3  # per pixel, for plain steps in single precision to be believed
 _NOISELESS_EVERY = 40  # steps between looks for a run that has no end
 
 Stage = Generator[Iterate, None, Iterate]
@@ -53,7 +51,7 @@ Stage = Generator[Iterate, None, Iterate]
 
 
 def minimise(
-    recording: Recording,
+    recording: Measured,
     score: Score,
     tol: float | None = None,
     box: Box = (0.0, WHITE),
@@ -100,8 +98,8 @@ def _stages(objective: Objective, tol: float | None, start: Array | None) -> Sta
     if start is None and single and (sketch := objective.sketch()):
         image, hard = yield from _approach(sketch)
         damping = _WARM
-    elif start is None and objective.levels is not None:
-        image, damping = (yield from _approach_thresholds(objective)), _WARM
+    elif start is None and (guess := objective.recording.guess) is not None:
+        image, damping = (yield from _approach_from(guess, objective)), _WARM
 
     if not hard:
         end = yield from _follow(
@@ -110,12 +108,11 @@ def _stages(objective: Objective, tol: float | None, start: Array | None) -> Sta
         image, hard = end.image, end.state in (State.MOVING, State.CHECKED)
         if not hard and (not single or _is_believable(objective, end, tol, _PLAIN_SIGNS)):
             return end
-        hard |= objective.levels is not None  # what looks flat may lie between thresholds' walls
+        hard |= not objective.terrain.fans_out  # what looks flat may lie between walls
         yield end
     if hard:
         end = yield from _follow(descend_inside(objective, image), _INTERIOR_STEPS)
-        least_signs = _INTERIOR_SIGNS if objective.levels is None else 0
-        if single and _is_believable(objective, end, tol, least_signs):
+        if single and _is_believable(objective, end, tol, objective.terrain.interior_signs):
             return end
         yield end
 
@@ -129,7 +126,7 @@ def _polish(objective: Objective, end: Iterate, tol: float | None, was_inside: b
     would cost as much again, and move it by a fiftieth of a grey level.
     """
     settled = end.state is State.SETTLED
-    rough = settled and was_inside and tol is None and end.image.size > _SMALL_PIXELS
+    rough = settled and was_inside and tol is None and end.image.size > DIRECT_PIXELS
     goal, damping = tol or _FINE_TOLERANCE, 0 if settled else _WARM
     return (yield from _follow(descend(objective, end.image, goal, damping, rough)))
 
@@ -148,15 +145,13 @@ def _approach(sketch: Objective) -> Generator[Iterate, None, tuple[Array, bool]]
     return image, False
 
 
-def _approach_thresholds(objective: Objective) -> Generator[Iterate, None, Array]:
+def _approach_from(image: Array, objective: Objective) -> Generator[Iterate, None, Array]:
     """Come near the minimum by interior steps, which do not mind how far the thresholds are.
 
     They descend the paper's objective, whose bounded pulls suit them better than the likelihood's.
     """
-    recording, plan = objective.recording, objective.recording._plan
-    image = np.full(recording.shape, WHITE / 2) if plan is None else plan.last_guess
     bounded = copy(objective)
-    bounded.score = shared_score(recording.total_noise)
+    bounded.score = shared_score(objective.score.noise)
     for now in islice(descend_inside(bounded, image, doubt=0.5), _INTERIOR_STEPS):
         yield now
         step, image = now.image - image, now.image
@@ -180,10 +175,11 @@ def _follow(
         yield now
 
 
-def _is_believable(objective: Objective, end: Iterate, tol: float | None, least_signs: int) -> bool:
+def _is_believable(
+    objective: Objective, end: Iterate, tol: float | None, least_signs: float
+) -> bool:
     """Tell whether a single-precision descent has found the minimum as closely as was asked."""
     if end.state is not State.SETTLED or (tol or TOLERANCE) < TOLERANCE:
         return False
-    stiff = end.hessian.along(end.image) > _STIFF * end.hessian.diagonal
-    stiff |= objective.levels is not None  # thresholds hold the gain by their walls
+    stiff = end.hessian.along(end.image) > objective.terrain.stiff * end.hessian.diagonal
     return stiff and informative_signs(objective, end.hessian) > least_signs

@@ -7,12 +7,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..recording import Recording
 from ..spectrum import WHITE
 from ..support.arrays import Array
+from ..support.measured import Measured
 from .grid import Grid
 from .hessian import Hessian
 from .score import Cells, Score, shared_score
+from .terrain import FAN, ROOMS
 from .work import Work
 
 Box = tuple[float, float]
@@ -32,6 +33,8 @@ class Objective:
         The range that pixels may take.
     levels : ndarray or None
         The thresholds, laid out like the samples.
+    terrain : Terrain
+        What the thresholds mean for the search.
     tilt : ndarray or float
         A constant added to the gradient.
     work : Work
@@ -40,7 +43,7 @@ class Objective:
 
     def __init__(
         self,
-        recording: Recording,
+        recording: Measured,
         score: Score,
         dtype: DTypeLike = float,
         k: NDArray[np.intp] | None = None,
@@ -51,6 +54,7 @@ class Objective:
         self.grid = Grid(recording.shape, recording.n, recording.bits, dtype, k)
         self.votes = self.grid.votes(recording.planes)
         self.levels = self.grid.levels(recording.thresholds)
+        self.terrain = FAN if self.levels is None else ROOMS
         self.tilt: Array | float = 0.0
         self.work = work or Work()
 
@@ -74,26 +78,22 @@ class Objective:
         A sample far from zero has no curvature, so Newton's method would throw it across
         zero unchecked. ``damping`` gives it a little: as a number, that share of the peak,
         falling off as 1/|z|. A change of brightness moves no sample across zero, so with
-        ``relief`` that one direction is left undamped, unless there are thresholds.
+        ``relief`` that one direction is left undamped, if the terrain allows.
         """
-        grid, width = self.grid, self.score.width
-        columns = grid.shape[1]
+        grid, columns = self.grid, self.grid.shape[1]
         self.work.add(self.votes.size)
+        # A little of the damping stays along the gain, so that rounding leaves the matrix positive.
+        damp, margin = (damping, 1.001) if callable(damping) else (self._even(damping), 1.0001)
 
         def work(rows: slice) -> tuple[Array, ...]:
             z = grid.samples(image, rows, self.levels)
             pull, slope, cells = self._pull(z, rows)
             fields = [grid.gather(pull, columns)]
             if damping:
-                if callable(damping):
-                    extra = damping(z, cells, slope, rows)
-                else:
-                    extra = np.abs(z, out=pull)
-                    extra += width
-                    np.divide(damping * self.score.peak * width, extra, out=extra)
+                extra = damp(z, cells, slope, rows)
                 damped = np.s_[..., : extra.shape[-1]]
                 slope[damped] += extra
-                if relief and self.levels is None:
+                if relief and self.terrain.fans_out:
                     extra *= z[damped]
                     fields.append(grid.gather(extra, columns))
             return grid.gather(slope, 2 * columns - 1), *fields
@@ -102,10 +102,16 @@ class Objective:
         hessian = Hessian(grid.cosine_sums(slopes), grid.shape, ridge, grid.dtype)
         hessian.work = self.work
         if drags and (resistance := np.vdot(drag := grid.adjoint(drags[0]), image)) > 0:
-            # A little of it stays, so that rounding leaves the matrix positive.
-            resistance *= 1.001 if callable(damping) else 1.0001
-            hessian.relief = (drag / np.sqrt(resistance)).astype(grid.dtype)
+            hessian.relief = (drag / np.sqrt(resistance * margin)).astype(grid.dtype)
         return grid.adjoint(pulls) + self.tilt, hessian
+
+    def _even(self, share: float) -> Damping:
+        def damp(z: Array, *_: object) -> Array:
+            extra = np.abs(z)
+            extra += self.score.width
+            return np.divide(share * self.score.peak * self.score.width, extra, out=extra)
+
+        return damp
 
     def slope(self, image: Array, direction: Array) -> float:
         """Return the derivative along a direction, for half the work of ``derivatives``."""
@@ -138,7 +144,7 @@ class Objective:
         tilt restores exactly. What is left is a smooth sum over frequency, which needs
         every sample only at low frequencies, where the spectrum crosses zero steeply.
         """
-        if self.levels is not None:  # nothing is smooth then
+        if not self.terrain.fans_out:
             return None
         n = self.grid.n
         lobe = n / max(self.grid.shape)  # samples across one lobe of the spectrum

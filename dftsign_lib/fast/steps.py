@@ -63,7 +63,7 @@ def in_tolerances(
 ) -> float:
     """Measure a step from an image, so that one below 1 is short enough to be the last."""
     fineness = rms(image + step) / _DARK
-    if objective.levels is not None:  # the noise may then leave far less than a grey level
+    if not objective.terrain.fans_out:  # the noise may then leave far less than a grey level
         fineness = objective.score.width * np.sqrt(objective.score.peak / hessian.diagonal)
     return rms(step) / (tol * min(1, fineness) or 1)
 

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ..recording import Recording
-from ..result import Steps
+from ..support.arrays import Steps
+from ..support.measured import Measured
 
 _ALLOWANCE = 400  # times the count of signs; a pass costs half that count
 
@@ -22,7 +22,7 @@ class Work:
         self.limit, self.done = limit, 0
 
     @classmethod
-    def allowed(cls, recording: Recording, max_iter: int | None) -> Self:
+    def allowed(cls, recording: Measured, max_iter: int | None) -> Self:
         """Limit a run by the size of its recording, unless the caller has limited its steps."""
         # Few signs make a problem no easier, so they count as no fewer than the paper would take.
         signs = max(recording.bits * recording.n**2, (16 * max(*recording.shape, 128)) ** 2)

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..instrument.thresholds import UNASKED, whole_thresholds
+from ..spectrum import lone
 from ..support import checks
 from ..support.arrays import Signs, Spectrum
-from .plan import UNASKED, whole_thresholds
 
 _SPELLINGS = ((0, 1), (-1, 1), (-0.5, 0.5))
 
@@ -45,10 +46,11 @@ def as_booleans(name: str, array: NDArray[Any]) -> Signs:
         array = array.real
     if array.dtype.kind in "uif":
         # Where k = -k the imaginary part is zero, and np.sign leaves it so.
-        lone = np.ix_(*[2 * np.arange(side) % side == 0 for side in array.shape])
+        corners = np.ix_(*map(lone, array.shape))
         for low, high in _SPELLINGS:
             valid = (array == low) | (array == high)
-            valid[lone] |= (array[lone] == 0) & (name == "imag")
+            if name == "imag":
+                valid[corners] |= array[corners] == 0
             if valid.all():
                 return array > 0
         found = ", ".join(f"{value:g}" for value in np.unique(array)[:4])

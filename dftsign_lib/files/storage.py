@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from ..instrument.plan import MAX_ROUNDS, Plan, bands
+from ..instrument.thresholds import UNASKED, whole_thresholds
 from ..noise import Law, Noise, UnknownNoise
 from ..support import checks
 from ..support.arrays import Spectrum
-from .plan import MAX_ROUNDS, UNASKED, Plan, bands, whole_thresholds
 
 MAGIC = b"DFTSIGN\x00"
 VERSION = 2

@@ -1,5 +1,6 @@
 """The types of the library's arrays."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,3 +9,6 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Spectrum = NDArray[np.inexact[Any]]
 Signs = NDArray[np.bool_]
+
+Steps = Iterator[tuple[Array, bool | None]]
+"""A method's iterates. Each comes with None, until the last tells whether it is a solution."""

@@ -6,10 +6,13 @@ from collections.abc import Callable
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 MOVED = {
     "checks": "support.checks",
+    "estimator.rounds": "instrument.rounds",
     "fast.spread": "estimator.spread",
+    "files.plan": "instrument.plan",
     "imagefiles": "files.pictures",
     "patches": "estimator.patch_filters",
     "posterior": "estimator.image_prior",
@@ -21,12 +24,19 @@ MOVED = {
     "threads": "support.threads",
 }
 _PATHS = {f"dftsign_lib.{old}": f"dftsign_lib.{new}" for old, new in MOVED.items()}
+# Names that a package offered from a module that has since left it.
+_NAMES = {
+    f"dftsign_lib.estimator.{name}": "dftsign_lib.instrument.rounds"
+    for name in ("AcquisitionError", "acquire", "comparator", "random_thresholds")
+}
 
 
-def forwarding(package: str) -> Callable[[str], ModuleType]:
+def forwarding(package: str) -> Callable[[str], Any]:
     """Make a package's ``__getattr__``, so that ``dftsign_lib.checks`` needs no import."""
 
-    def find(name: str) -> ModuleType:
+    def find(name: str) -> Any:
+        if home := _NAMES.get(f"{package}.{name}"):
+            return getattr(importlib.import_module(home), name)
         if f"{package}.{name}" not in _PATHS:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         return importlib.import_module(f"{package}.{name}")

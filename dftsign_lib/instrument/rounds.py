@@ -1,4 +1,4 @@
-"""Thresholds that the receiver knows: at random, or chosen in rounds."""
+"""Thresholds that are chosen in rounds, from the answers so far."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -11,16 +11,19 @@ from ..fast.interior import descend_inside
 from ..fast.objective import Objective
 from ..fast.score import shared_score
 from ..fast.steps import rms
-from ..files.plan import PIXEL_UNIT, Plan, bands, circle, whole_thresholds
 from ..files.signs import as_booleans
-from ..images import as_image
 from ..noise import Law, Noise, shared_noise
-from ..recording import Recording, Seed, generator
-from ..spectrum import WHITE, dft, fill_mirror
+from ..recording import Recording
+from ..spectrum import WHITE, fill_mirror
 from ..support import checks
-from ..support.arrays import Array, Signs, Spectrum
+from ..support.arrays import Array
 from ..support.progress import progress_bar
 from ..support.threads import serial_blas
+from .comparator import PARTS
+from .comparator import comparator as comparator
+from .plan import PIXEL_UNIT, Plan, bands, circle
+from .thresholds import random_thresholds as random_thresholds
+from .thresholds import whole_thresholds
 
 Indices = NDArray[np.intp]
 Compare = Callable[[Indices, Indices, Literal["real", "imag"], Array], ArrayLike]
@@ -32,7 +35,6 @@ _TYPICAL, _DECAY = 20, 1.3  # a spectrum is about _TYPICAL·M² / lobe**_DECAY
 _JITTER = 0.7  # times the guess's error
 _SPACING = 4  # the error that noiseless signs leave, in gaps between their thresholds
 _STEPS, _ENOUGH = 12, 0.5  # a guess's steps: at most; and the last, over the error that is left
-_PARTS: tuple[Literal["real", "imag"], ...] = ("real", "imag")
 
 
 class AcquisitionError(ValueError, RuntimeError):
@@ -45,53 +47,6 @@ class AcquisitionError(ValueError, RuntimeError):
     """
 
     recording: Recording | None = None
-
-
-def random_thresholds(n: int, spread: float, bits: int = 1, *, seed: int = 0) -> Spectrum:
-    """Draw Gaussian thresholds with a spectrum's symmetry: a dither that can be remembered.
-
-    ``spread`` is their standard deviation. They are independent of the noise that :func:`record`
-    draws from the same seed.
-    """
-    checks.threshold_size(n := checks.whole("n", n))
-    rng = np.random.default_rng([checks.whole("seed", seed, least=0), 1])
-    size = (checks.bit_depth(bits), n // 2 + 1, n)
-    return whole_thresholds(rng.normal(scale=checks.number("spread", spread), size=size))
-
-
-def comparator(
-    image: ArrayLike, n: int, *, noise: Law, dither: float = 0.0, seed: Seed = 0
-) -> Callable[..., Signs]:
-    """Simulate an instrument that compares the noisy samples of an image's DFT with thresholds.
-
-    The arguments are those of :func:`record`. Each sample's noise is drawn once, so asking
-    about it again, or about its partner at -k, meets the same noise.
-
-    Returns
-    -------
-    callable
-        ``compare(k1, k2, part, thresholds)`` takes index arrays on the grid of ``fft2``,
-        ``"real"`` or ``"imag"``, and floats. It is true where the sample is above its threshold.
-    """
-    pixels = as_image(image)
-    _, n, _ = checks.sampling(pixels.shape, n, 2)
-    checks.threshold_size(n)
-    total, rng, samples = shared_noise(noise, dither), generator(seed), dft(pixels, n)
-    for odd, part in enumerate((samples.real, samples.imag)):
-        part[: n // 2 + 1] += total.draw((n // 2 + 1, n), rng)
-        fill_mirror(part, bool(odd))
-
-    def compare(k1: ArrayLike, k2: ArrayLike, part: str, thresholds: ArrayLike) -> Signs:
-        if part not in _PARTS:
-            raise ValueError(f"part must be 'real' or 'imag', not {part!r}.")
-        k1, k2, levels = np.broadcast_arrays(k1, k2, checks.array("thresholds", thresholds))
-        if any(k.dtype.kind not in "iu" or np.any((k < -n) | (k >= n)) for k in (k1, k2)):
-            raise ValueError(f"k1 and k2 must be whole numbers that index an {n}×{n} grid.")
-        if levels.dtype.kind not in "uif" or np.isnan(levels).any():
-            raise ValueError("thresholds must be real numbers, and none may be NaN.")
-        return getattr(samples, part)[k1, k2] > levels
-
-    return compare
 
 
 def acquire(
@@ -187,7 +142,7 @@ class _Survey:
     def ask(self, compare: Compare, round: int, part: int) -> None:
         """Put one question to the instrument, and keep its answer."""
         k1, k2, levels = self.plan.questions(round, part)
-        reply = compare(k1.copy(), k2.copy(), _PARTS[part], levels.copy())
+        reply = compare(k1.copy(), k2.copy(), PARTS[part], levels.copy())
         answer = checks.array("compare's answer", reply)
         if answer.shape != levels.shape:
             raise ValueError(
@@ -203,7 +158,7 @@ class _Survey:
         for part, plane in enumerate(self._signs):
             fill_mirror(plane, bool(part))
         shape, thresholds = self.plan.guesses.shape[1:], whole_thresholds(self._halves)
-        return Recording._owning(list(self._signs), shape, self._noise, thresholds, self.plan)
+        return Recording.assemble(list(self._signs), shape, self._noise, thresholds, self.plan)
 
     def aim(self, round: int) -> None:
         """Choose a round's guess and jitter from the signs so far."""

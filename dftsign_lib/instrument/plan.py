@@ -12,11 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spectrum import fill_mirror
+from ..spectrum import lone
 from ..support.arrays import Array, Signs, Spectrum
-
-UNASKED = 2.0**40
-"""The threshold of a sample that was never compared. Its sign is negative, and tells nothing."""
+from .thresholds import UNASKED, whole_thresholds
 
 MAX_ROUNDS = 8
 PIXEL_UNIT, WAVE_UNIT, _ROW_UNIT = 2**8, 2**20, 2**4
@@ -85,9 +83,9 @@ class Plan:
     def asked(self, round: int, part: int) -> Signs:
         """Mark a round's samples in the upper half: one of each pair ±k, and no imaginary zero."""
         n, chosen = self.n, self._draws[0][part] == round
-        for row in (0,) if n % 2 else (0, n // 2):
+        for row in lone(n):
             chosen[row, n // 2 + 1 :] = False
-            chosen[row, 2 * np.arange(n) % n == 0] &= not part
+            chosen[row, lone(n)] &= not part
         return chosen
 
     def spectrum(self, round: int, part: int) -> Array:
@@ -119,16 +117,3 @@ class Plan:
             k1, k2, values = self.questions(round, part)
             halves[part, k1, k2] = values
         return whole_thresholds(halves)
-
-
-def whole_thresholds(halves: Array) -> Spectrum:
-    """Complete the upper halves of one or two parts by conjugate symmetry."""
-    n = halves.shape[-1]
-    whole: Spectrum = np.zeros((n, n), complex if len(halves) == 2 else float)
-    for part, half in enumerate(halves):
-        view = whole.imag if part else whole.real
-        view[: len(half)] = half
-        fill_mirror(view, odd=bool(part))
-        if part:
-            view[np.ix_(*[2 * np.arange(n) % n == 0] * 2)] = 0
-    return whole
