@@ -17,6 +17,7 @@ from .estimator import ErrorMap, error_map, estimate, estimate_stages
 from .experiments import METHODS, decay_rate, equal_bits, scores, sweep, tune_baseline
 from .images import PICTURES, book_pictures, load_image
 from .instrument.comparator import comparator
+from .instrument.damage import damage
 from .instrument.rounds import AcquisitionError, acquire
 from .instrument.thresholds import random_thresholds
 from .metrics import essim, ms_ssim, mse, psnr, ssim
@@ -39,9 +40,9 @@ __all__ = [
     "LAWS", "METHODS", "PICTURES", "AcquisitionError", "ConvergenceWarning", "ErrorMap",
     "GainWarning", "MismatchWarning", "Noise", "PictureWarning", "Recording", "Result",
     "WeakNoiseWarning", "acquire", "algorithm1", "algorithm2", "biht_si", "book_pictures", "col",
-    "comparator", "contraction_factor", "cramer_rao", "decay_rate", "equal_bits", "error_map",
-    "essim", "estimate", "estimate_stages", "fisher_information", "fit_gain", "guided_filter",
-    "load_image", "ms_ssim", "mse", "mse_bound", "noise_law", "polish", "predicted_variance",
-    "psnr", "random_thresholds",
-    "record", "scores", "sharpen", "ssim", "sweep", "tune_baseline",
+    "comparator", "contraction_factor", "cramer_rao", "damage", "decay_rate", "equal_bits",
+    "error_map", "essim", "estimate", "estimate_stages", "fisher_information", "fit_gain",
+    "guided_filter", "load_image", "ms_ssim", "mse", "mse_bound", "noise_law", "polish",
+    "predicted_variance", "psnr", "random_thresholds", "record", "scores", "sharpen", "ssim",
+    "sweep", "tune_baseline",
 ]  # fmt: skip

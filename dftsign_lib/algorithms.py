@@ -6,10 +6,12 @@ import numpy as np
 
 from . import picard
 from .fast.diagnosis import examine
-from .fast.newton import MAX_STEPS, minimise
+from .fast.holes import has_hole
+from .fast.newton import HOLE_STEPS, MAX_STEPS, minimise
 from .fast.objective import Objective
 from .fast.score import shared_score
 from .fast.work import Work
+from .instrument.audit import Audit
 from .recording import Recording, require_recording
 from .result import Callback, Result, Steps, conclude, run, spectral_norm, vetted
 from .support import checks
@@ -58,7 +60,8 @@ def algorithm1(
     WeakNoiseWarning
         If the noise is too weak to carry the magnitudes.
     MismatchWarning
-        If signs made elsewhere seem to follow another convention, shape or noise.
+        If signs made elsewhere seem to follow another convention, shape or noise, or if some
+        contradict the result, as wrong signs do.
 
     Notes
     -----
@@ -67,11 +70,13 @@ def algorithm1(
     .. math:: \mathcal{T}(G) = \mathcal{P}(G + \gamma (X_R - F(G) + 1/2)).
 
     If the recording has thresholds :math:`t`, then :math:`F(G - t)` replaces :math:`F(G)`.
+    A lost sign gives no feedback.
     """
     if require_recording(recording).bits == 2:
         checks.sampling(recording.shape, recording.n, 1)
-    result = _fixed_point(recording.real_part(), solver, gamma, eps, max_iter, callback, progress)
-    return vetted(result, recording, 1)
+    real = recording.real_part()
+    result = _fixed_point(real, solver, gamma, eps, max_iter, callback, progress)
+    return vetted(result, recording, 1, _contradiction(real, result))
 
 
 def algorithm2(
@@ -100,7 +105,7 @@ def algorithm2(
             "Use algorithm1, or record with bits=2."
         )
     result = _fixed_point(recording, solver, gamma, eps, max_iter, callback, progress)
-    return vetted(result, recording, 2)
+    return vetted(result, recording, 2, _contradiction(recording, result))
 
 
 def _fixed_point(
@@ -119,7 +124,7 @@ def _fixed_point(
     if eps is not None:
         eps = checks.number("eps", eps, zero=True)
     one_grey_level = spectral_norm(np.ones(recording.shape), recording)
-    work = Work.allowed(recording, max_iter)
+    work, hole = Work.allowed(recording, max_iter), has_hole(recording)
 
     if solver == "picard" and gamma is not None:
         checks.picard_size(recording.n)
@@ -129,14 +134,28 @@ def _fixed_point(
     else:
         tol = None if eps is None else max(eps / one_grey_level, 1e-9)
         steps = minimise(recording, shared_score(recording.total_noise), tol, work=work)
-        steps, limit = work.afford(steps), MAX_STEPS
+        steps, limit = work.afford(steps), HOLE_STEPS if hole else MAX_STEPS
 
     label = f"Algorithm {recording.bits}"
     limit = limit if max_iter is None else max_iter
-    return conclude(label, *run(steps, recording, label, limit, callback, progress), work.spent)
+    ending = run(steps, recording, label, limit, callback, progress)
+    return conclude(label, *ending, work.spent, hole)
+
+
+def _contradiction(recording: Recording, result: Result) -> str:
+    """Say so if some signs are too far from a fixed point for the noise to have flipped them."""
+    if recording.simulated or not result.converged or Audit(recording, result.image).is_clean():
+        return ""
+    return (
+        "Some signs contradict this result by more than the noise can explain. If the instrument "
+        "gets signs wrong, the paper's algorithms may be far off: use estimate(recording), which "
+        "allows for that."
+    )
 
 
 def _picard(recording: Recording, gamma: float, eps: float) -> Steps:
     noise, t = recording.total_noise, recording.thresholds
-    for image, done in picard.iterate(recording.X, noise.cdf, gamma, recording.shape, eps, t):
+    X = recording.with_signs(recording.planes, None).X  # with stand-ins, as the weights expect
+    shape, weights = recording.shape, recording.weights
+    for image, done in picard.iterate(X, noise.cdf, gamma, shape, eps, t, weights):
         yield image, examine(Objective(recording, shared_score(noise)), image) if done else None

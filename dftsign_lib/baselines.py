@@ -10,9 +10,10 @@ from typing import Literal
 
 import numpy as np
 
+from .fast.holes import has_hole
 from .images import load_image
 from .recording import Recording, require_recording
-from .result import Callback, Result, Steps, run, vetted
+from .result import Callback, Result, Steps, conclude, run, vetted
 from .spectrum import WHITE, add_copies, dft_rows, from_rows, mirror
 from .support import checks
 from .support.arrays import Array, Spectrum
@@ -56,7 +57,8 @@ def col(
     ties : {"ignore", "count"}
         What happens where the signs at k and -k disagree, as they can if the noise was not
         mirrored. The published method counts each, so one of them always pulls the sample toward
-        zero. Ignoring such pairs gives a better picture.
+        zero. Ignoring such pairs gives a better picture. Counting them also brings single
+        precision on large grids.
     callback, progress
         As in :func:`algorithm1`.
 
@@ -162,7 +164,9 @@ class _Signs:
             for part, plane in enumerate(recording.planes)
         ]
         self._signs = np.stack(votes, axis=-1)
-        self.counts_ties = ties == "count" and not votes[0].all()
+        weights = recording.weights
+        self._weights = None if weights is None else np.stack(list(weights[:, :half]), axis=-1)
+        self.counts_ties = ties == "count" and not recording.mirrored
         self._real = np.float32 if (quick or self.counts_ties) and recording.n > 256 else np.float64
 
     def to_image(self, rule: Callable[..., Array], *images: Array, both: bool = False) -> Array:
@@ -176,6 +180,8 @@ class _Signs:
         def values(rows: slice) -> Spectrum:
             signs = self._signs[rows].astype(real)
             parts = rule(signs, *(z(rows).view(real).reshape(len(signs), n, -1) for z in spectra))
+            if self._weights is not None:
+                parts *= self._weights[rows]
             return (parts if bits == 1 else parts.view(np.result_type(real, np.complex64)))[..., 0]
 
         image = from_rows(values, self._recording.shape, n)
@@ -208,6 +214,8 @@ def _run(
             yield image, None
 
     image, verdict, history = run(steps(), recording, label, max_iter, callback, progress)
+    if has_hole(recording):
+        return vetted(conclude(label, image, verdict, history, hole=True), recording, None)
     ending = "stopped changing after" if verdict else "was still changing after its"
     message = f"{label} {ending} {len(history)} steps. Its gain is arbitrary."
     return vetted(Result(image, bool(verdict), history, message), recording, None)

@@ -12,6 +12,7 @@ from .fast.grid import Grid
 from .fast.score import shared_score
 from .files.signs import as_thresholds
 from .images import as_image
+from .instrument.losses import as_missing, pair_weights
 from .noise import Law, Noise, shared_noise
 from .spectrum import WHITE
 from .support import checks
@@ -71,6 +72,7 @@ def predicted_variance(
     exact: bool | None = None,
     thresholds: ArrayLike | None = None,
     mirrored: bool = True,
+    missing: ArrayLike | None = None,
 ) -> Array:
     """Predict the variance of each pixel of Algorithm 1 or 2, from the sandwich covariance.
 
@@ -78,16 +80,8 @@ def predicted_variance(
     near black or white.
     The arguments are those of :func:`cramer_rao`.
     """
-    return _variances(
-        as_image(image),
-        n,
-        bits,
-        shared_noise(noise, dither),
-        exact,
-        thresholds,
-        mirrored,
-        ideal=False,
-    )
+    setup = _Setup(image, n, bits, shared_noise(noise, dither), thresholds, mirrored, missing)
+    return setup.variances(exact, ideal=False)
 
 
 def cramer_rao(
@@ -100,6 +94,8 @@ def cramer_rao(
     exact: bool | None = None,
     thresholds: ArrayLike | None = None,
     mirrored: bool = True,
+    missing: ArrayLike | None = None,
+    flips: float = 0.0,
 ) -> Array:
     """Return the least variance that an unbiased estimator can have, at each pixel.
 
@@ -107,21 +103,17 @@ def cramer_rao(
     ----------
     image, n, bits, noise, dither, thresholds, mirrored
         The set-up, as in :func:`record`.
+    missing : array of bool, optional
+        The signs that are lost, as in a recording's ``missing``.
+    flips : float
+        The known chance, below 1/2, that each sign arrives reversed.
     exact : bool, optional
         Invert the Fisher information, which is the default up to 32×32 pixels and possible up
         to 64×64. Otherwise average 32 random draws: the mean over pixels, the bound on the MSE,
         is then good to about 10 %, and a single pixel to about 25 %.
     """
-    return _variances(
-        as_image(image),
-        n,
-        bits,
-        shared_noise(noise, dither),
-        exact,
-        thresholds,
-        mirrored,
-        ideal=True,
-    )
+    total = shared_noise(noise, dither)
+    return _Setup(image, n, bits, total, thresholds, mirrored, missing, flips).variances(exact)
 
 
 def fisher_information(
@@ -133,6 +125,8 @@ def fisher_information(
     dither: float = 0.0,
     thresholds: ArrayLike | None = None,
     mirrored: bool = True,
+    missing: ArrayLike | None = None,
+    flips: float = 0.0,
 ) -> Array | LinearOperator:
     r"""Return the Fisher information of a recording about the pixels, in row-major order.
 
@@ -142,12 +136,11 @@ def fisher_information(
     -----
     :math:`I = \sum_k \frac{f(z_k)^2}{F(z_k)(1 - F(z_k))} a_k a_k^\top` over the independent
     signs, where :math:`z_k = a_k^\top x` is the clean sample, less any threshold.
-    The arguments are those of :func:`record`.
+    The arguments are those of :func:`cramer_rao`.
     """
-    pixels = as_image(image)
-    matrix = _spread(
-        pixels, n, bits, shared_noise(noise, dither), True, thresholds, mirrored, ideal=True
-    ).hessian
+    total = shared_noise(noise, dither)
+    setup = _Setup(image, n, bits, total, thresholds, mirrored, missing, flips)
+    pixels, matrix = setup.image, setup.spread(exact=True).hessian
     if pixels.size <= _EXACT_LIMIT:
         return matrix.dense
 
@@ -157,45 +150,49 @@ def fisher_information(
     return LinearOperator((pixels.size, pixels.size), product, product, dtype=float)
 
 
-def _spread(
-    image: Array,
-    n: int,
-    bits: int,
-    noise: Noise,
-    exact: bool,
-    thresholds: ArrayLike | None,
-    mirrored: bool,
-    ideal: bool,
-) -> Spread:
-    shape, n, bits = checks.sampling(image.shape, n, bits)
-    grid = Grid(shape, n, bits, float if exact else np.float32)
-    levels = grid.levels(as_thresholds(thresholds, n, bits))
-    mirrored = checks.switch("mirrored", mirrored)
-    with serial_blas():
-        return Spread(grid, shared_score(noise), image, ideal, levels=levels, mirrored=mirrored)
+class _Setup:
+    """A measurement of a known image, with its arguments checked."""
 
+    def __init__(
+        self,
+        image: ArrayLike,
+        n: int,
+        bits: int,
+        noise: Noise,
+        thresholds: ArrayLike | None,
+        mirrored: bool,
+        missing: ArrayLike | None,
+        flips: float = 0.0,
+    ) -> None:
+        self.image = as_image(image)
+        _, n, bits = self._sampling = checks.sampling(self.image.shape, n, bits)
+        self._score = shared_score(noise, False, checks.chance("flips", flips, below=0.5))
+        self._thresholds = as_thresholds(thresholds, n, bits)
+        self._mirrored = checks.switch("mirrored", mirrored)
+        self._weights = pair_weights(as_missing(missing, n, bits), bits, self._mirrored)
 
-def _variances(
-    image: Array,
-    n: int,
-    bits: int,
-    noise: Noise,
-    exact: bool | None,
-    thresholds: ArrayLike | None,
-    mirrored: bool,
-    ideal: bool,
-) -> Array:
-    exact = image.size <= _EXACT_BY_DEFAULT if exact is None else exact
-    if exact and image.size > _EXACT_LIMIT:
-        raise ValueError(
-            f"The exact answer is limited to 64×64 pixels; this image would need about "
-            f"{checks.gigabytes(40 * image.size**2)} of memory. Use exact=False."
-        )
-    spread = _spread(image, n, bits, noise, exact, thresholds, mirrored, ideal)
-    with serial_blas():
-        if spread.is_singular():
+    def spread(self, exact: bool, ideal: bool = True) -> Spread:
+        """Model the error of the best estimator or, unless ``ideal``, of the paper's."""
+        grid = Grid(*self._sampling, float if exact else np.float32)
+        levels, weights = grid.levels(self._thresholds), grid.weights(self._weights)
+        with serial_blas():
+            return Spread(grid, self._score, self.image, ideal, 1, levels, self._mirrored, weights)
+
+    def variances(self, exact: bool | None, ideal: bool = True) -> Array:
+        """Return that error's variance at each pixel."""
+        size = self.image.size
+        exact = size <= _EXACT_BY_DEFAULT if exact is None else exact
+        if exact and size > _EXACT_LIMIT:
             raise ValueError(
-                "The signs say almost nothing about some change of this image, so its variance "
-                "is practically infinite. Use more noise or dither, or a larger n."
+                f"The exact answer is limited to 64×64 pixels; this image would need about "
+                f"{checks.gigabytes(40 * size**2)} of memory. Use exact=False."
             )
-        return spread.variances(None if exact else spread.errors(32))
+        spread = self.spread(exact, ideal)
+        with serial_blas():
+            if spread.is_singular():
+                hole = " Or the lost signs leave too large a hole." * (self._weights is not None)
+                raise ValueError(
+                    "The signs say almost nothing about some change of this image, so its variance "
+                    f"is practically infinite. Use more noise or dither, or a larger n.{hole}"
+                )
+            return spread.variances(None if exact else spread.errors(32))

@@ -38,11 +38,18 @@ def Z(G: Spectrum, X: Spectrum, F: CDF, gamma: float, shape: Shape) -> Spectrum:
 
 
 def iterate(
-    X: Spectrum, F: CDF, gamma: float, shape: Shape, eps: float, t: Spectrum | None = None
+    X: Spectrum,
+    F: CDF,
+    gamma: float,
+    shape: Shape,
+    eps: float,
+    t: Spectrum | None = None,
+    w: Array | None = None,
 ) -> Iterator[tuple[Array, bool]]:
     """Start from G = 0, and yield each step's image until a step is no longer than ``eps``.
 
     With thresholds ``t``, the feedback is X - F(G - t) in place of X - F(G).
+    With weights ``w``, a plane for each part, a sample's feedback is multiplied by its weight.
     """
     two = np.iscomplexobj(X)
     step, project, to_image = (Z, Q, from_spectrum) if two else (T, P, from_real_part)
@@ -50,10 +57,13 @@ def iterate(
     done = False
     while not done:
         previous = G
-        if t is None:
+        if t is None and w is None:
             G = step(G, X, F, gamma, shape)
         else:
-            G = project(G + gamma * (X - _predicted(F, G - t)), shape)
+            feedback = X - _predicted(F, G if t is None else G - t)
+            if w is not None:
+                feedback = w[0] * feedback.real + (1j * w[1] * feedback.imag if two else 0)
+            G = project(G + gamma * feedback, shape)
         done = bool(np.linalg.norm(G - previous) <= eps)
         yield np.clip(to_image(G, shape), 0, WHITE), done
 

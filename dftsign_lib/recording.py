@@ -2,18 +2,20 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .files import storage
 from .files.signs import as_planes, as_thresholds
 from .images import as_image
+from .instrument.losses import as_missing, mask_of, pair_weights, stand_in
 from .instrument.plan import Plan
 from .noise import Law, Noise, UnknownNoise, shared_noise
-from .spectrum import WHITE, dft_rows, fill_mirror
+from .spectrum import WHITE, dft_rows, fill_mirror, mirror
 from .support import checks
 from .support.arrays import Array, Signs, Spectrum
 from .support.measured import is_weak as is_weak
@@ -40,6 +42,9 @@ class Recording:
         The law of noise plus dither, whose CDF is the book's F.
     thresholds : ndarray, shape (N, N), or None
         What each sample was compared with. None means zero, as in the paper.
+    missing : ndarray of bool, shape (N, N), or None
+        True where a sign is lost; None if all arrived. Its shape is (2, N, N) if the two parts
+        lost different signs. The place of a lost sign holds a stand-in, which adds nothing.
     """
 
     real: Signs
@@ -47,8 +52,18 @@ class Recording:
     shape: tuple[int, int]
     total_noise: Noise
     thresholds: Spectrum | None = None
+    missing: Signs | None = None
     _plan: Plan | None = field(default=None, init=False)  # the thresholds' recipe, if they have one
     _simulated: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        if self.missing is None:
+            return
+        missing = as_missing(self.missing, self.n, self.bits)
+        vars(self).update(missing=missing)
+        if missing is not None:
+            planes = _frozen(stand_in(self.planes, *_frozen([missing])))
+            vars(self).update(zip(("real", "imag"), planes, strict=False))
 
     @classmethod
     def from_signs(
@@ -60,6 +75,7 @@ class Recording:
         noise: Law | None,
         dither: float = 0.0,
         thresholds: ArrayLike | None = None,
+        missing: ArrayLike | None = None,
     ) -> Self:
         """Wrap signs that were made elsewhere.
 
@@ -68,18 +84,21 @@ class Recording:
         real, imag : array, shape (N, N)
             The signs of ``numpy.fft.fft2(image, (N, N))`` plus noise, as booleans, 0/1, ±1 or
             ±1/2. Leave ``imag`` out for one bit, or if ``real`` is complex and holds both.
+            In a masked array, the masked signs are lost.
         shape : tuple of int
             Rows and columns of the image.
         noise, dither, thresholds
             As in :func:`record`. With ``noise=None`` the law is unknown, and
             :func:`estimate` learns it.
+        missing : array of bool, shape (N, N) or (2, N, N), optional
+            True where a sign is lost, whatever stands in its place: in both parts, or in each.
 
         Notes
         -----
         The samples at k and -k measure the same number. Where their signs disagree,
         as they do if noise was drawn at all N² points, every method uses both.
         """
-        planes = as_planes(real, imag)
+        planes = as_planes(real, imag, missing)
         shape, n, bits = checks.sampling(shape, len(planes[0]), len(planes))
         if noise is None and dither:
             raise ValueError(
@@ -97,12 +116,11 @@ class Recording:
         thresholds: Spectrum | None = None,
         plan: Plan | None = None,
     ) -> Self:
-        """Wrap parts that the library has made or checked, without copying them."""
-        for array in planes if thresholds is None else [*planes, thresholds]:
-            array.flags.writeable = False
-        recording = cls(
-            planes[0], planes[1] if len(planes) == 2 else None, shape, noise, thresholds
-        )
+        """Wrap parts that the library has made or checked. Masked signs are lost."""
+        real, *imag = _frozen([np.ma.getdata(plane) for plane in planes])
+        _frozen([] if thresholds is None else [thresholds])
+        lost = mask_of(planes)
+        recording = cls(real, imag[0] if imag else None, shape, noise, thresholds, lost)
         object.__setattr__(recording, "_plan", plan)
         return recording
 
@@ -110,10 +128,23 @@ class Recording:
         """Return the same signs, with another account of their noise."""
         return self._with(total_noise=total_noise)
 
+    def with_signs(self, planes: list[Signs], missing: Signs | None) -> Self:
+        """Return the same set-up, with other signs."""
+        signs = dict(zip(("real", "imag"), _frozen(planes), strict=False))
+        other = self._with(**signs, missing=missing)
+        vars(other).update(_simulated=False)
+        return other
+
     def real_part(self) -> Self:
         """Return the one-bit recording that holds this one's real signs."""
-        t = self.thresholds
-        return self._with(imag=None, thresholds=None if t is None or not t.real.any() else t.real)
+        if self.imag is None:
+            return self
+        t, lost = self.thresholds, self.missing
+        return self._with(
+            imag=None,
+            thresholds=None if t is None or not t.real.any() else t.real,
+            missing=lost if lost is None or lost.ndim == 2 else lost[0],
+        )
 
     def _with(self, **changes: Any) -> Self:
         """Return a copy with some changes, which still knows where its signs came from."""
@@ -149,6 +180,26 @@ class Recording:
         return [self.real] if self.imag is None else [self.real, self.imag]
 
     @property
+    def masked_planes(self) -> list[Signs]:
+        """The same, as masked arrays if any signs are lost."""
+        if self.missing is None:
+            return self.planes
+        masks = np.broadcast_to(self.missing, (self.bits, self.n, self.n))
+        return [np.ma.masked_array(*pair) for pair in zip(self.planes, masks, strict=True)]
+
+    @cached_property
+    def mirrored(self) -> bool:
+        """Whether the signs at k and -k always agree, and so are taken to be copies."""
+        return np.array_equal(self.real, mirror(self.real))
+
+    @cached_property
+    def weights(self) -> Array | None:
+        """How much of each pair ±k arrived, as [part, k1, k2]: 1, 1/2 or 0. None means all."""
+        return (
+            None if self.missing is None else pair_weights(self.missing, self.bits, self.mirrored)
+        )
+
+    @property
     def noise(self) -> Law:
         """The SciPy distribution of the noise, without the dither; None if it is unknown."""
         return self.total_noise.law
@@ -160,14 +211,14 @@ class Recording:
 
     @property
     def X(self) -> Spectrum:
-        """The signs as the paper writes them, ±1/2, plus ±j/2 with two bits."""
-        real = self.real - 0.5
-        return real if self.imag is None else real + 1j * (self.imag - 0.5)
+        """The signs as the paper writes them, ±1/2, plus ±j/2 with two bits; 0 where lost."""
+        real, *imag = (np.ma.filled(plane - 0.5, 0) for plane in self.masked_planes)
+        return real + 1j * imag[0] if imag else real
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the recording to one file, which replaces an older one only when complete."""
         plan = self._plan if self._plan and self._plan.bits == self.bits else None
-        storage.write(path, self.planes, self.shape, self.total_noise, self.thresholds, plan)
+        storage.write(path, self.masked_planes, self.shape, self.total_noise, self.thresholds, plan)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -179,8 +230,15 @@ class Recording:
         return (
             f"<Recording: {self.shape[0]}×{self.shape[1]} image, N = {self.n}, "
             f"{self.bits} bit(s) per sample, {name} noise, dither {self.dither:g}"
-            f"{'' if self.thresholds is None else ', known thresholds'}>"
+            f"{'' if self.thresholds is None else ', known thresholds'}"
+            f"{'' if self.missing is None else f', {100 * self.missing.mean():.3g} % lost'}>"
         )
+
+
+def _frozen(arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays
 
 
 def record(

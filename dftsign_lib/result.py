@@ -36,6 +36,9 @@ class Result:
         Why the run ended.
     noise : frozen SciPy distribution or None
         The law that :func:`estimate` learnt, if the recording had none.
+    flip_rate : float
+        The share of signs that :func:`estimate` found to be wrong. It is 0 if it found none,
+        and for the other methods, which do not learn it.
     """
 
     image: Array = field(repr=False)
@@ -43,6 +46,7 @@ class Result:
     history: Array = field(repr=False)
     message: str
     noise: Law | None = field(default=None, repr=False)
+    flip_rate: float = field(default=0.0, repr=False)
 
     @property
     def iterations(self) -> int:
@@ -73,12 +77,26 @@ def run(
 
 
 def conclude(
-    label: str, image: Array, verdict: bool | None, history: Array, spent: bool = False
+    label: str,
+    image: Array,
+    verdict: bool | None,
+    history: Array,
+    spent: bool = False,
+    hole: bool = False,
 ) -> Result:
-    """Say how a solver ended, with a warning unless it converged. Its work may be ``spent``."""
-    if verdict:
+    """Say how a solver ended, with a warning unless it converged.
+
+    Its work may be ``spent``, and the recording may have a ``hole``.
+    """
+    if verdict and not hole:
         return Result(image, True, history, f"{label} converged in {len(history)} steps.")
-    if spent:
+    if hole:
+        message = (
+            "The signs do not determine the image: those that are lost leave a hole in the "
+            "spectrum, where some patterns barely touch a sign that arrived. This is one image "
+            "of many that fit about as well. Measure some of the lost signs again."
+        )
+    elif spent:
         message = (
             f"{label} did not converge: it reached its limit of work after {len(history)} steps, "
             "and this is the image so far. The search is slow when few signs are in doubt, so "
@@ -99,19 +117,21 @@ def conclude(
     return Result(image, False, history, message)
 
 
-def vetted(result: Result, recording: Recording, bits: int | None) -> Result:
+def vetted(result: Result, recording: Recording, bits: int | None, fault: str = "") -> Result:
     """Warn if signs from elsewhere do not fit a result that was made from ``bits`` of them.
 
     With None, the method did not use the noise, and only the signs themselves are examined.
+    ``fault`` is what the method itself has found wrong.
     """
     if recording.simulated:
         return result
-    planes, t, doubt = recording.planes, recording.thresholds, ""
+    planes, t, doubt = recording.masked_planes, recording.thresholds, ""
     if bits and result.converged:
-        doubt = conventions.doubt(planes, bits, recording.total_noise, result.image, t)
+        noise = recording.total_noise
+        doubt = conventions.doubt(planes, bits, noise, result.image, t, result.flip_rate)
     elif t is None:
         doubt = conventions.misfit(planes, recording.shape)
-    if doubt:
+    if doubt := f"{doubt} {fault}".strip():
         checks.warn(doubt, checks.MismatchWarning)
     return replace(result, message=f"{result.message} {doubt}".strip())
 

@@ -154,7 +154,6 @@ HOLED = np.ma.array(RECORDING.real, mask=np.eye(40))
     ("call", "cause"),
     [
         (partial(ds.load_image, np.ma.masked_greater(X, 200)), "masked"),
-        (partial(ds.Recording.from_signs, HOLED, shape=X.shape, noise=NOISE), "masked"),
         (partial(ds.record, X, 40, noise=NOISE, thresholds=0.0 * HOLED), "masked"),
         (partial(ds.Recording.load, io.BytesIO()), "path must be"),
         (partial(RECORDING.save, None), "path must be"),

@@ -80,7 +80,7 @@ def test_any_damage_is_noticed(path, data):
     [
         (b"", "empty"),
         (b"\x89PNG and so on and so on", "not a recording"),
-        (by_the_manual(HEADER, version=3), "newer"),
+        (by_the_manual(HEADER, version=4), "newer"),
         (by_the_manual(HEADER, version=2), "header"),
         (by_the_manual(HEADER | {"thresholds": {"kind": "array"}}, version=2), "truncated"),
         (by_the_manual(HEADER | {"thresholds": {"kind": "other"}}, version=2), "thresholds"),

@@ -38,12 +38,7 @@ def test_both_solvers_reach_the_fixed_point(law, n, bits):
     quick = solve(recording).image
     assert optimality_gap(recording, quick) < 1e-4
     assert rms(solve(recording, solver="picard").image, quick) < 0.01
-    assert (
-        optimality_gap(
-            recording.real_part(), ds.algorithm1(recording).image
-        )
-        < 1e-4
-    )
+    assert optimality_gap(recording.real_part(), ds.algorithm1(recording).image) < 1e-4
 
 
 @pytest.mark.parametrize("law", ds.LAWS)

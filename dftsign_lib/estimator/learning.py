@@ -17,9 +17,11 @@ from ..spectrum import WHITE
 from ..support.arrays import Array
 from . import mixture
 
+ROUGH = 1.0
+"""Grey levels RMS: the tolerance of an image that serves only to fit something else."""
+
 _ROUNDS = 6  # at most, of fitting the law
 _SETTLED = 0.03  # the relative change of its width at which they end
-_ROUGH = 1.0  # grey levels RMS, the tolerance of the images between them
 _MOST_SAMPLES = 2**22  # that the law is fitted to
 _MOST_VARIANCE = 0.15  # the share of the apparent noise that may be put down to the image
 _MOST_LEVERAGE = 0.7  # beyond which a linear guess at leaving a sign out runs away
@@ -56,7 +58,7 @@ class Learner:
 
     def _roughly(self, box: Box, start: Array | None) -> Generator[tuple[Array, None], None, Array]:
         score = shared_score(self.recording.total_noise, True)
-        steps = minimise(self.recording, score, _ROUGH, box, start, judged=False, work=self._work)
+        steps = minimise(self.recording, score, ROUGH, box, start, judged=False, work=self._work)
         for image, _ in steps:
             yield image, None
         return image
@@ -101,20 +103,20 @@ def left_out(recording: Recording, image: Array) -> tuple[Array, Array, float]:
     variances = m1 * m2 / 2 / objective.derivatives(image)[1].symbol
     down, across = (np.rint(grid.k * side / grid.n).astype(int) for side in (m1, m2))
     across = np.minimum(across, m2 // 2)
-    split = np.any(objective.votes[0] == 1)  # mirrored signs are separate draws
 
     pieces, moments = [], np.zeros(2)
     for rows in grid.strips[:: 1 + objective.votes.size // _MOST_SAMPLES]:
         z, votes = grid.samples(image, rows, objective.levels), objective.votes[:, :, rows]
         levels = np.zeros_like(z) if objective.levels is None else objective.levels[:, :, rows]
         v = np.stack([variances[np.ix_(side * down[rows] % m1, across)] for side in (1, -1)])
-        pull, slope = score.pull(z, votes)
+        pull, slope = (grid.weigh(each, rows, objective.weights) for each in score.pull(z, votes))
         pair = np.stack(
             [z + levels + v * pull / (1 - np.minimum(v * slope, _MOST_LEVERAGE)), levels]
         )
-        pieces += [pair[:, votes == 2], -pair[:, votes == 0]]
-        if split:  # so there is a second sign to count
-            pieces += [pair[:, votes > 0], -pair[:, votes < 2]]
+        share = 1 if objective.weights is None else objective.weights[:, :, rows]
+        pieces += [pair[:, (votes == 2) & (share > 0)], -pair[:, (votes == 0) & (share > 0)]]
+        if not recording.mirrored:  # so there is a second sign to count
+            pieces += [pair[:, (votes > 0) & (share == 1)], -pair[:, (votes < 2) & (share == 1)]]
         moments += np.sum(v * slope), np.sum(slope)
     samples, levels = np.concatenate(pieces, axis=1)
     return samples, levels, moments[0] / (moments[1] or 1)

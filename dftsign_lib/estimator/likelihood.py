@@ -7,7 +7,8 @@ import numpy as np
 from scipy import ndimage, stats
 
 from ..fast.diagnosis import informative_signs
-from ..fast.newton import MAX_STEPS, minimise
+from ..fast.holes import has_hole
+from ..fast.newton import HOLE_STEPS, MAX_STEPS
 from ..fast.objective import Objective
 from ..fast.score import shared_score
 from ..fast.work import Work
@@ -18,7 +19,7 @@ from ..support import checks
 from ..support.arrays import Array
 from ..support.threads import serial_blas
 from .image_prior import regularise
-from .learning import Learner
+from .search import Search
 from .spread import Spread
 
 # Room for the error to scatter freely about black and white, as the theory assumes.
@@ -67,6 +68,7 @@ def estimate(
     ----------
     recording : Recording
         With any supported noise and thresholds. If its noise is None, the law is learnt too.
+        If some signs are wrong, so is their rate, which the result gives as ``flip_rate``.
     prior : bool
         Use an image prior, whose strength is chosen from the recording.
     debias : bool
@@ -78,6 +80,8 @@ def estimate(
     -----
     GainWarning
         If the recording has neither a noise law nor thresholds.
+    MismatchWarning
+        If wrong signs cluster, as in a burst or a stuck row, or the thresholds were rounded.
 
     Notes
     -----
@@ -110,16 +114,17 @@ def error_map(
 
     The intervals belong to the estimate without the prior. Errors at different pixels are
     correlated, above all through the gain, so one recording's coverage scatters about ``level``.
+    They allow for signs that are lost, or wrong at random; if wrong signs cluster, there are none.
     ``max_iter`` is as in :func:`estimate`.
     """
     if not checks.number("level", level) < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
     shared_score(require_recording(recording).total_noise, True)  # which needs a known law
-    fit = _Fit(recording, max_iter).maximum
-    if not fit.converged:
+    search = _Fit(recording, max_iter)
+    if not (fit := search.maximum).converged or search.fault:
         raise ValueError(f"There is no error map for this recording. {fit.message}")
     with serial_blas():
-        model = _ErrorModel(recording, fit.image, draws=32)
+        model = _ErrorModel(recording, fit, draws=32)
         if not model.holds:
             raise ValueError(
                 "There is no error map for this recording: too few samples lie within the noise "
@@ -149,26 +154,28 @@ class _Fit:
         progress: bool | None = None,
     ) -> None:
         work = Work.allowed(require_recording(recording), max_iter)
-        learner = Learner(recording, _WIDE_BOX, work) if recording.noise is None else None
-        if learner:
-            steps = learner.steps()
-        else:
-            score = shared_score(recording.total_noise, True)
-            steps = minimise(recording, score, box=_WIDE_BOX, work=work)
-        label, limit = "The estimator", MAX_STEPS if max_iter is None else max_iter
-        ending = run(work.afford(steps), recording, label, limit, callback, progress)
-        maximum = conclude(label, *ending, work.spent)
-        self._recording = learner.recording if learner else recording
-        self.maximum = vetted(maximum, self._recording, recording.bits)
-        if learner:
-            self.maximum = replace(self.maximum, noise=self._recording.noise)
-        self._up_to_gain = bool(learner) and recording.thresholds is None
+        search, label, hole = (
+            Search(recording, _WIDE_BOX, work),
+            "The estimator",
+            has_hole(recording),
+        )
+        limit = (HOLE_STEPS if hole else MAX_STEPS) if max_iter is None else max_iter
+        ending = run(work.afford(search.steps()), recording, label, limit, callback, progress)
+        maximum = conclude(label, *ending, work.spent, hole)
+        self._recording, self.fault = search.recording, search.fault
+        if flips := search.flips:
+            found = f"It found about {100 * flips:.2g} % of the signs wrong, and allowed for that."
+            maximum = replace(maximum, flip_rate=flips, message=f"{maximum.message} {found}")
+        if recording.noise is None:
+            maximum = replace(maximum, noise=self._recording.noise)
+        self.maximum = vetted(maximum, self._recording, recording.bits, self.fault)
+        self._up_to_gain = recording.noise is None and recording.thresholds is None
         if self._up_to_gain:
             checks.warn(_NO_GAIN, checks.GainWarning)
 
     @cached_property
     def _model(self) -> "_ErrorModel":
-        return _ErrorModel(self._recording, self.maximum.image, draws=4)
+        return _ErrorModel(self._recording, self.maximum, draws=4)
 
     def result(self, prior: bool, debias: bool) -> Result:
         """Apply the later steps, if the first converged."""
@@ -192,8 +199,8 @@ class _Fit:
 class _ErrorModel:
     """The linear model of the error about the likelihood's maximum, and some draws from it."""
 
-    def __init__(self, recording: Recording, image: Array, draws: int) -> None:
-        score = shared_score(recording.total_noise, likelihood=True)
+    def __init__(self, recording: Recording, maximum: Result, draws: int) -> None:
+        image, score = maximum.image, shared_score(recording.total_noise, True, maximum.flip_rate)
         self.objective = Objective(recording, score, np.float32)
         self.dispersion = _dispersion(self.objective, image)
         self.spread = Spread(
@@ -202,6 +209,7 @@ class _ErrorModel:
             image,
             dispersion=self.dispersion,
             levels=self.objective.levels,
+            weights=self.objective.weights,
         )
         self.errors = self.spread.errors(draws) if self.holds else np.empty((0, *image.shape))
 
@@ -221,10 +229,14 @@ class _ErrorModel:
 def _dispersion(objective: Objective, image: Array) -> float:
     """Return 1 if mirrored signs are copies, down to 1/2 if they are independent draws."""
     score = objective.score
-    disagreements = np.count_nonzero(objective.votes[0] == 1)
-    if not disagreements:
+    if not np.any(objective.votes[0] == 1):
         return 1.0
     spread = score.tail * (1 - score.tail)
-    expected = objective.total(image, lambda z, votes: score.look_up(spread, z))
-    seen = objective.total(image, lambda z, votes: votes == 1)
-    return float(np.clip(1 - seen / (4 * expected), 0.5, 1))
+    # Far from zero, signs can disagree only through flips, and those have no say.
+    say = 1 - score.flips / np.maximum(score.tail, 1e-300)
+    expected = objective.total(image, lambda z, votes: score.look_up(say * spread, z))
+    seen = objective.total(image, lambda z, votes: score.look_up(say, z) * (votes == 1))
+    if objective.weights is not None:  # a sign whose partner is lost is a draw by itself
+        whole = objective.weights == 1
+        expected *= whole.sum() / objective.weights.sum()
+    return float(np.clip(1 - seen / (4 * expected or 1), 0.5, 1))

@@ -12,6 +12,7 @@ _BLURS = (0.15, 0.2, 0.3, 0.4, 0.6, 0.9)  # widths for the narrow components, ov
 _RESOLUTION = 1.5  # times the margins' own error: finer detail would be the image's, not the law's
 _CENTRED = (0.5, 0.7, 1, 1.4, 2, 3, 5, 10, 30)  # the widths of those at zero, which make the tails
 _REACH = 3  # widths, within which the narrow components lie
+_CORE = 4  # widths, the most that a part can have if some signs are wrong
 _RARE = 1e-9  # the least chance that any sign is granted
 
 
@@ -21,6 +22,11 @@ class GaussianPairs(stats.rv_continuous):
     def __init__(self, parts: Array, **options: Any) -> None:
         super().__init__(**options | {"name": "learnt"})
         self.parts = parts  # rows of weights, centres and widths
+
+    def core(self, width: float) -> "GaussianPairs":
+        """Leave out the parts that are so wide that they may have stood in for wrong signs."""
+        parts = self.parts[:, self.parts[2] <= max(_CORE * width, self.parts[2].min())]
+        return GaussianPairs(parts / [[parts[0].sum()], [1], [1]])
 
     def _updated_ctor_param(self) -> dict[str, Any]:  # freezing makes a copy from these
         return super()._updated_ctor_param() | {"parts": self.parts}

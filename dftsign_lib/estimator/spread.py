@@ -17,7 +17,8 @@ class Spread:
     """The linear model of an estimate's error at one image, with the box ignored.
 
     With ``ideal``, the estimate is one that extracts all the Fisher information.
-    ``dispersion`` scales the variance of every sign. ``levels`` are the thresholds.
+    ``dispersion`` scales the variance of every sign. ``levels`` and ``weights`` are an
+    ``Objective``'s.
     If the noise is not ``mirrored``, the samples at k and -k are two independent measurements.
 
     Attributes
@@ -35,8 +36,9 @@ class Spread:
         dispersion: float = 1.0,
         levels: Array | None = None,
         mirrored: bool = True,
+        weights: Array | None = None,
     ) -> None:
-        self.levels = levels
+        self.levels, self.weights = levels, weights
         self.grid, self.score, self.image, self.solved = grid, score, image, True
         draws = 1 if mirrored else 2  # for each pair
         self._curvature = draws * (score.information if ideal else score.curvature)
@@ -49,7 +51,7 @@ class Spread:
 
     def _strip(self, table: Array, rows: slice, lone: float) -> Array:
         values = self.score.look_up(table, self.grid.samples(self.image, rows, self.levels))
-        return self.grid.scale_lone(values, rows, lone)
+        return self.grid.scale_lone(self.grid.weigh(values, rows, self.weights), rows, lone)
 
     def _weighted(self, table: Array, lone: float) -> Hessian:
         grid = self.grid
@@ -121,6 +123,7 @@ class Spread:
             v = np.mean([grid.forward(error, rows) ** 2 for error in errors], axis=0)
             weight = score.look_up(self._curvature, z)
             push = score.look_up(score.bend, z) * v / np.maximum(v * weight, 1)  # leverage ≤ 1
+            push, weight = (grid.weigh(field, rows, self.weights) for field in (push, weight))
             fields = (push, weight * a, weight * grid.forward(response, rows))
             return tuple(np.sum(field * a, axis=(0, 1)) @ tiles for field in fields)
 

@@ -7,7 +7,8 @@ comes in as ``support.measured.Measured``, and ``terrain`` tunes the search to i
   ``objective`` adds these up, and ``hessian`` and ``cg`` solve with its curvature.
 - Plain steps: ``steps``, with the box solved by ``boxqp``.
 - Interior steps, for weak noise: ``interior``, with ``walls`` and ``barrier``.
-- The end: ``diagnosis`` gives the verdict, unless ``work`` runs out first.
+- The end: ``diagnosis`` gives the verdict, unless ``work`` runs out first. ``holes`` tells
+  beforehand if lost signs rule one out.
 """
 
 from ..support.moved import forwarding

@@ -60,10 +60,12 @@ def flipped_share(objective: Objective, image: Array) -> float:
 
         def changed(rows: slice) -> tuple[Array]:
             clean = grid.forward(image, rows)
-            return (grid.total((clean > 0) != (clean > levels[:, :, rows]), rows),)
+            changes = ((clean > 0) != (clean > levels[:, :, rows])).astype(grid.dtype)
+            return (grid.total(grid.weigh(changes, rows, objective.weights), rows),)
 
         flips += float(grid.sweep(changed)[0].sum())
-    return flips / (grid.bits * grid.n**2 / 2)
+    kept = 1 if objective.weights is None else float(objective.weights.mean())
+    return flips / (kept * grid.bits * grid.n**2 / 2)
 
 
 def is_noiseless(objective: Objective, image: Array) -> bool:

@@ -71,6 +71,14 @@ class Grid:
         parts = (thresholds.real, thresholds.imag)[: self.bits]
         return np.array([self.fold(part) for part in parts], self.dtype)
 
+    def weights(self, planes: Array | None) -> Array | None:
+        """Do the same for the weights of its signs."""
+        return None if planes is None else np.array([self.fold(w) for w in planes], self.dtype)
+
+    def weigh(self, values: Array, rows: slice, weights: Array | None) -> Array:
+        """Multiply a strip by its weights, in place."""
+        return values if weights is None else np.multiply(values, weights[:, :, rows], out=values)
+
     def samples(self, image: Array, rows: slice, levels: Array | None) -> Array:
         """Return a strip of A·image, less its thresholds."""
         z = self.forward(image, rows)

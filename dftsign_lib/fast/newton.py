@@ -33,6 +33,9 @@ TOLERANCE = 0.15
 
 MAX_STEPS = 500
 
+HOLE_STEPS = 30
+"""The limit if lost signs leave a hole. Later steps are slow, and only wander about in it."""
+
 _FINE_TOLERANCE = 0.002  # the same in double precision
 _SINGLE_FROM = 256  # the least N at which single precision saves time
 _COLD, _WARM = 0.1, 0.02  # the damping from black, and from a good guess
@@ -82,12 +85,13 @@ def minimise(
     if not judged:
         yield end.image, None
         return
-    objective.work.limit = np.inf  # a run that has ended gets its verdict
     flat = end.state is State.FLAT
     if end.hessian.dtype != objective.grid.dtype:
         objective = objective.in_double
-    image = brighten(objective, end.image) if flat else end.image
-    yield image, verdict(objective, image, None if flat else end.hessian)
+    with objective.work.free():  # a run that has ended gets its verdict
+        image = brighten(objective, end.image) if flat else end.image
+        determined = verdict(objective, image, None if flat else end.hessian)
+    yield image, determined
 
 
 def _stages(objective: Objective, tol: float | None, start: Array | None) -> Stage:

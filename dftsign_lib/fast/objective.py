@@ -31,8 +31,8 @@ class Objective:
     ----------
     box : tuple of float
         The range that pixels may take.
-    levels : ndarray or None
-        The thresholds, laid out like the samples.
+    levels, weights : ndarray or None
+        The thresholds, and how much each sample counts, laid out like the samples.
     terrain : Terrain
         What the thresholds mean for the search.
     tilt : ndarray or float
@@ -54,6 +54,7 @@ class Objective:
         self.grid = Grid(recording.shape, recording.n, recording.bits, dtype, k)
         self.votes = self.grid.votes(recording.planes)
         self.levels = self.grid.levels(recording.thresholds)
+        self.weights = self.grid.weights(recording.weights)
         self.terrain = FAN if self.levels is None else ROOMS
         self.tilt: Array | float = 0.0
         self.work = work or Work()
@@ -68,6 +69,8 @@ class Objective:
         pull, slope = self.score.pull_at(z, cells)
         if self.score.likelihood:  # which counts every independent sign once
             pull, slope = self.grid.scale_lone(pull, rows, 2), self.grid.scale_lone(slope, rows, 2)
+        for values in (pull, slope):
+            self.grid.weigh(values, rows, self.weights)
         return pull, slope, cells
 
     def derivatives(
@@ -125,15 +128,12 @@ class Objective:
     def total(
         self, image: Array, term: Callable[[Array, NDArray[np.uint8]], NDArray[Any]]
     ) -> float:
-        """Sum a function of (samples, votes) over the conjugate pairs."""
+        """Sum a function of (samples, votes) over the conjugate pairs, by their weights."""
         grid = self.grid
 
         def work(rows: slice) -> tuple[Array]:
-            return (
-                grid.total(
-                    term(grid.samples(image, rows, self.levels), self.votes[:, :, rows]), rows
-                ),
-            )
+            values = term(grid.samples(image, rows, self.levels), self.votes[:, :, rows])
+            return (grid.total(grid.weigh(values.astype(grid.dtype), rows, self.weights), rows),)
 
         return float(grid.sweep(work)[0].sum())
 
@@ -144,7 +144,7 @@ class Objective:
         tilt restores exactly. What is left is a smooth sum over frequency, which needs
         every sample only at low frequencies, where the spectrum crosses zero steeply.
         """
-        if not self.terrain.fans_out:
+        if not self.terrain.fans_out or self.weights is not None:  # nothing is smooth then
             return None
         n = self.grid.n
         lobe = n / max(self.grid.shape)  # samples across one lobe of the spectrum

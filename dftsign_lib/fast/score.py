@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import stats
 
 from ..noise import Noise
 from ..support.arrays import Array
@@ -21,6 +22,7 @@ class Score:
     """The pull c(z)·(F(z) - b) of a sign b on its sample z, piecewise linear in z.
 
     The paper's fixed point has c = 1. Maximum likelihood has c = f / (F·(1 - F)).
+    If a share ``flips`` of the signs arrive reversed, F stands for flips + (1 - 2·flips)·F.
     The cells are evenly spaced in z / (width + |z|), so they cover the whole line.
 
     Attributes
@@ -34,18 +36,24 @@ class Score:
         About the pull of a sign that is plainly wrong.
     """
 
-    def __init__(self, noise: Noise, likelihood: bool = False) -> None:
+    def __init__(self, noise: Noise, likelihood: bool = False, flips: float = 0.0) -> None:
         self.noise, self.width, self.likelihood = noise, noise.width, likelihood
-        u = np.linspace(-1, 1, _CELLS + 1) * (1 - 1e-12)
-        self._knots = z = self.width * u / (1 - np.abs(u))
-        self.tail = tail = _even(noise.cdf, z)
+        self.flips = flips
+        self._knots = z = _knots(self.width)
+        by_noise, density = _tables(noise)
+        self.tail = tail = flips + (1 - 2 * flips) * by_noise
         cdf, spread = np.where(z > 0, 1 - tail, tail), tail * (1 - tail)
-        density = _even(noise.pdf, z)
-        density = np.minimum(density, density[np.isfinite(density)].max())
+        density = (1 - 2 * flips) * density
         ratio = np.divide(density, spread, out=np.zeros_like(z), where=tail > 1e-200)
 
         c: Array = np.ones_like(z)
-        if likelihood:
+        if likelihood and noise.bounded and flips:
+            # The image's own error would carry signs past the law's edge, to be written off at
+            # once. A Gaussian's weights forgive by degrees, and any weights leave the pull fair.
+            smooth = stats.norm(scale=noise.law.std())
+            chance = flips + (1 - 2 * flips) * smooth.cdf(-np.abs(z))
+            c = (1 - 2 * flips) * smooth.pdf(z) / (chance * (1 - chance))
+        elif likelihood:
             # At the edge of a bounded law the ratio is infinite, and one sign would outweigh
             # all others, so it is held constant where a flip is too rare to trust it.
             trusted = tail > (0.05 if noise.bounded else 1e-15)
@@ -64,7 +72,7 @@ class Score:
         anchor = np.arange(_CELLS) + (z[:-1] < 0)  # each cell's end nearer to zero
         offset = pull[:, anchor] - slope * z[anchor]
         self._convex = bool(slope.min() >= -1e-9 * slope.max())
-        self._tails = _flush(np.tile((tail[:-1] + tail[1:]) / 2, 3), np.float32)
+        self._tails = _flush(np.tile((by_noise[:-1] + by_noise[1:]) / 2, 3), np.float32)
         self._lines = {
             np.dtype(t): (_flush(offset, t), _flush(slope, t)) for t in (np.float32, np.float64)
         }
@@ -108,9 +116,22 @@ class Score:
 
 
 @lru_cache(8)
-def shared_score(noise: Noise, likelihood: bool = False) -> Score:
+def shared_score(noise: Noise, likelihood: bool = False, flips: float = 0.0) -> Score:
     """Return a recent score for this noise. On a small image its tables cost a third of a solve."""
-    return Score(noise, likelihood)
+    return Score(noise, likelihood, flips)
+
+
+def _knots(width: float) -> Array:
+    u = np.linspace(-1, 1, _CELLS + 1) * (1 - 1e-12)
+    return width * u / (1 - np.abs(u))
+
+
+@lru_cache(8)
+def _tables(noise: Noise) -> tuple[Array, Array]:
+    """Return F(-|z|) and f(z) at the knots."""
+    z = _knots(noise.width)
+    density = _even(noise.pdf, z)
+    return _even(noise.cdf, z), np.minimum(density, density[np.isfinite(density)].max())
 
 
 def _even(function: Any, z: Array) -> Array:

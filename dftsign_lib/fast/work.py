@@ -1,6 +1,7 @@
 """A limit on a run's work. One step can cost a hundred times another, so steps are no measure."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Self
 
 import numpy as np
@@ -38,6 +39,13 @@ class Work:
         self.done += numbers
         if self.spent:
             raise _SpentError
+
+    @contextmanager
+    def free(self) -> Iterator[None]:
+        """Neither count nor limit the work done meanwhile."""
+        before, self.limit = (self.limit, self.done), np.inf
+        yield
+        self.limit, self.done = before
 
     def afford(self, steps: Steps) -> Steps:
         """Yield the steps that are finished within the limit."""

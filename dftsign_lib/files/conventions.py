@@ -2,6 +2,7 @@
 
 Signs from elsewhere come with no statement of their convention, and a solver converges on wrong
 ones as readily as on right ones. These checks look at a few frequencies, whatever N is.
+Lost signs are masked, and count for nothing.
 """
 
 from collections.abc import Sequence
@@ -23,10 +24,15 @@ _MORE = "The page 'Your own pictures and signs' gives the convention."
 
 
 def doubt(
-    planes: Sequence[Signs], used: int, noise: Noise, image: Array, t: Spectrum | None
+    planes: Sequence[Signs],
+    used: int,
+    noise: Noise,
+    image: Array,
+    t: Spectrum | None,
+    flips: float = 0.0,
 ) -> str:
     """Say what is wrong with a result from the first ``used`` planes, or return ""."""
-    pattern = _leaves_a_pattern(planes[:used], noise, image, t)
+    pattern = _leaves_a_pattern(planes[:used], noise, image, t, flips)
     if t is not None:  # then the signs need not look like a picture's
         return pattern * (
             "The result does not explain the signs. Check the shape, the noise, and that true "
@@ -60,7 +66,7 @@ def _waves(k: NDArray[np.intp], length: int, n: int) -> NDArray[Any]:
 
 
 def _leaves_a_pattern(
-    planes: Sequence[Signs], noise: Noise, image: Array, t: Spectrum | None
+    planes: Sequence[Signs], noise: Noise, image: Array, t: Spectrum | None, flips: float
 ) -> bool:
     """What a right result leaves unexplained is noise, unrelated from one sample to the next."""
     n = len(planes[0])
@@ -73,7 +79,9 @@ def _leaves_a_pattern(
         z -= t[np.ix_(down, across)]
     left = np.stack(
         [
-            plane[np.ix_(down, across)] - noise.cdf(part)
+            np.ma.filled(
+                plane[np.ix_(down, across)] - (flips + (1 - 2 * flips) * noise.cdf(part)), 0
+            )
             for plane, part in zip(planes, (z.real, z.imag), strict=False)
         ]
     )
@@ -96,7 +104,8 @@ def _likeness(planes: Sequence[Signs], shape: tuple[int, ...], shift: int) -> tu
     ks = [np.arange(-reach, reach + 1) for reach in reaches]
     flat = np.outer(*(_waves(k, side, n).sum(axis=1) for k, side in zip(ks, shape, strict=True)))
     parts = np.stack([flat.real, flat.imag])
-    signs = 2.0 * np.stack([plane[np.ix_(*((k + shift) % n for k in ks))] for plane in planes]) - 1
+    near = np.ix_(*((k + shift) % n for k in ks))
+    signs = np.stack([np.ma.filled(2.0 * plane[near] - 1, 0) for plane in planes])
     size = np.abs(parts[: len(planes)]).sum()
     spread = np.sqrt(2 * np.sum(parts[: len(planes)] ** 2))  # mirrored signs are copies
     return np.tensordot(signs, parts, ((1, 2), (1, 2))) / size, float(spread / size)
@@ -132,7 +141,7 @@ def _other_convention(planes: Sequence[Signs], shape: tuple[int, ...], sure: boo
 def _is_odd(plane: Signs) -> bool:
     """Tell whether the signs at k and -k mostly differ, which a real part's never do."""
     k = np.arange(1, min(_BLOCK, (len(plane) + 1) // 2))
-    differ = plane[np.ix_(k, k)] != plane[np.ix_(-k, -k)]
+    differ = np.ma.compressed(plane[np.ix_(k, k)] != plane[np.ix_(-k, -k)])
     return bool(2 * differ.sum() - differ.size > _CERTAIN * np.sqrt(differ.size))
 
 

@@ -5,24 +5,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..instrument.losses import as_mask
 from ..instrument.thresholds import UNASKED, whole_thresholds
 from ..spectrum import lone
 from ..support import checks
 from ..support.arrays import Signs, Spectrum
 
+_NAMES = ("real", "imag")
 _SPELLINGS = ((0, 1), (-1, 1), (-0.5, 0.5))
 
 
-def as_planes(real: ArrayLike, imag: ArrayLike | None) -> list[Signs]:
-    """Return new boolean planes, from signs held as booleans, 0/1, ±1 or ±1/2."""
-    arrays = [checks.array("real", real)] + ([] if imag is None else [checks.array("imag", imag)])
-    if imag is None and arrays[0].dtype.kind == "c" and arrays[0].imag.any():
-        arrays = [arrays[0].real, arrays[0].imag]
-    for name, array in zip(("real", "imag"), arrays, strict=False):
+def as_planes(
+    real: ArrayLike, imag: ArrayLike | None, missing: ArrayLike | None = None
+) -> list[Signs]:
+    """Return new boolean planes, from signs held as booleans, 0/1, ±1 or ±1/2.
+
+    Signs that are masked or ``missing`` may hold anything, and come back masked.
+    """
+    arrays: list[Any] = [np.ma.asarray(part) for part in ([real] if imag is None else [real, imag])]
+    for name, array in zip(_NAMES, arrays, strict=False):
         _check_square(name, array.shape)
         if array.shape != arrays[0].shape:
             raise ValueError(f"real has shape {arrays[0].shape} but imag {array.shape}.")
-    return [as_booleans(*pair) for pair in zip(("real", "imag"), arrays, strict=False)]
+    if imag is None and arrays[0].dtype.kind == "c" and np.nan_to_num(arrays[0].imag).any():
+        arrays = [arrays[0].real, arrays[0].imag]
+    if missing is not None:
+        masks = as_mask("missing", missing, len(arrays[0]), len(arrays))
+        arrays = [np.ma.masked_array(*pair) for pair in zip(arrays, masks, strict=True)]
+    planes = [as_booleans(*pair) for pair in zip(_NAMES, arrays, strict=False)]
+    return [np.ma.masked_array(new, old.mask) for new, old in zip(planes, arrays, strict=True)]
 
 
 def _check_square(name: str, shape: tuple[int, ...]) -> None:
@@ -39,26 +50,27 @@ def _check_square(name: str, shape: tuple[int, ...]) -> None:
 
 
 def as_booleans(name: str, array: NDArray[Any]) -> Signs:
-    """Return new booleans, from signs in any of their spellings."""
+    """Return new booleans, from signs in any of their spellings. Masked ones are not read."""
+    array, lost = np.asarray(array), np.ma.getmaskarray(array)
     if array.dtype == bool:
         return array.copy()
-    if array.dtype.kind == "c" and not array.imag.any():
+    if array.dtype.kind == "c" and not array.imag[~lost].any():
         array = array.real
     if array.dtype.kind in "uif":
         # Where k = -k the imaginary part is zero, and np.sign leaves it so.
         corners = np.ix_(*map(lone, array.shape))
         for low, high in _SPELLINGS:
-            valid = (array == low) | (array == high)
+            valid = (array == low) | (array == high) | lost
             if name == "imag":
                 valid[corners] |= array[corners] == 0
             if valid.all():
                 return array > 0
-        found = ", ".join(f"{value:g}" for value in np.unique(array)[:4])
+        found = ", ".join(f"{value:g}" for value in np.unique(array[~lost])[:4])
     else:
         found = f"{array.dtype} data"
     raise ValueError(
         f"{name} must hold signs, as booleans, 0/1, ±1 or ±1/2, but its values include {found}. "
-        f"For the signs of samples, pass {name} > 0."
+        f"For the signs of samples, pass {name} > 0. Mark any lost ones with missing=."
     )
 
 

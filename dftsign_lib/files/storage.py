@@ -12,19 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from ..instrument.losses import mask_of
 from ..instrument.plan import MAX_ROUNDS, Plan, bands
-from ..instrument.thresholds import UNASKED, whole_thresholds
+from ..instrument.thresholds import UNASKED, Converter, whole_thresholds
 from ..noise import Law, Noise, UnknownNoise
 from ..support import checks
 from ..support.arrays import Spectrum
 
 MAGIC = b"DFTSIGN\x00"
-VERSION = 2
+VERSION = 3
 _PREFIX = struct.Struct("<8sII")  # magic, version, header length
 _MAX_HEADER = 4096
 _DIGEST = hashlib.sha256().digest_size
 
-Planes = list[NDArray[np.bool_]]
+Planes = list[NDArray[np.bool_]]  # masked arrays, if any signs are lost
 Contents = tuple[Planes, tuple[int, int], Noise, Spectrum | None, Plan | None]
 
 
@@ -44,20 +45,28 @@ def write(
         "noise": None if noise.law is None else _describe(noise.law),
         "dither": noise.dither,
     }
-    version = 1 if thresholds is None and noise.law is not None else 2
+    lost = mask_of(planes)
+    masks = [] if lost is None else list(lost.reshape(-1, *planes[0].shape))
+    coarse = {} if plan is None or plan.converter == Converter() else vars(plan.converter)
+    # The oldest version that can hold it.
+    version = 3 if masks or coarse else 2 if thresholds is not None or noise.law is None else 1
     arrays: list[NDArray[Any]] = []
     if plan is not None:
         counts = {"rounds": len(plan.guesses), "calls": plan.calls, "seed": plan.seed}
-        fields["thresholds"] = {"kind": "rounds", **counts}
+        fields["thresholds"] = {"kind": "rounds", **counts, **coarse}
         arrays = [plan.waves, plan.guesses, plan.jitters]
     elif thresholds is not None:
         fields["thresholds"], upper = {"kind": "array"}, thresholds[: len(thresholds) // 2 + 1]
         arrays = [np.stack([upper.real, upper.imag][: len(planes)])]
-    elif version == 2:
+    elif version > 1:
         fields["thresholds"] = None
+    if version > 2:
+        fields["masks"] = len(masks)
     header = json.dumps(fields).encode()
     body = _PREFIX.pack(MAGIC, version, len(header)) + header
-    body += b"".join(np.packbits(plane).tobytes() for plane in planes)
+    body += b"".join(
+        np.packbits(np.ma.filled(plane, False)).tobytes() for plane in [*planes, *masks]
+    )
     body += b"".join(array.astype(array.dtype.newbyteorder("<")).tobytes() for array in arrays)
 
     target = Path(os.path.realpath(checks.path(path)))
@@ -114,11 +123,14 @@ def _parse(file: BinaryIO) -> Contents:
         fields = json.loads(header)
         shape, n, bits, law, dither = (fields[k] for k in ("shape", "n", "bits", "noise", "dither"))
         described = fields["thresholds"] if version > 1 else None
+        masks = fields["masks"] if version > 2 else 0
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise ValueError("its header is damaged or truncated.") from error
     shape, n, bits = checks.sampling(shape, n, bits)
+    if type(masks) is not int or masks not in (0, 1, bits):
+        raise ValueError(f"its header's count of masks, {masks!r}, is damaged.")
 
-    size = bits * -(-n * n // 8)
+    size = (bits + masks) * -(-n * n // 8)
     layout = _layout(described, shape, n, bits)
     packed, blocks = file.read(size), [file.read(kind.itemsize) for kind in layout]
     digest = file.read(_DIGEST + 1)
@@ -126,15 +138,21 @@ def _parse(file: BinaryIO) -> Contents:
         raise ValueError("the file is truncated: it is shorter than its header says.")
     if digest != hashlib.sha256(b"".join([prefix, header, packed, *blocks])).digest():
         raise ValueError("the file is damaged: its checksum does not match.")
-    rows = np.frombuffer(packed, dtype=np.uint8).reshape(bits, -1)
-    planes = [np.unpackbits(row, count=n * n).view(bool).reshape(n, n) for row in rows]
+    rows = np.frombuffer(packed, dtype=np.uint8).reshape(bits + masks, -1)
+    grids = np.unpackbits(rows, axis=1, count=n * n).view(bool).reshape(-1, n, n)
+    planes = list(grids[:bits])
+    if masks:
+        planes = list(np.ma.masked_array(planes, np.repeat(grids[bits:], bits // masks, axis=0)))
+        mask_of(planes)  # some sign must be left
     noise = UnknownNoise() if law is None and version > 1 else Noise(_rebuild(law), dither)
     arrays = [np.frombuffer(block, kind)[0] for block, kind in zip(blocks, layout, strict=True)]
     if not all(np.all(np.abs(array) <= 8 * UNASKED) for array in arrays):
         raise ValueError("its thresholds are not all finite, or are too large.")
     if described is None or described["kind"] == "array":
         return planes, shape, noise, whole_thresholds(*arrays) if arrays else None, None
-    plan = Plan(bits, described["seed"], described["calls"], *arrays)
+    converter = Converter(described.get("step"), described.get("limit"))
+    waves, guesses, jitters = arrays
+    plan = Plan(bits, described["seed"], described["calls"], waves, guesses, jitters, converter)
     return planes, shape, noise, plan.thresholds(), plan
 
 

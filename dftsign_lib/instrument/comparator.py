@@ -12,17 +12,33 @@ from ..recording import Seed, generator
 from ..spectrum import dft, fill_mirror
 from ..support import checks
 from ..support.arrays import Signs
+from .thresholds import Converter
 
 PARTS: tuple[Literal["real", "imag"], ...] = ("real", "imag")
 
 
 def comparator(
-    image: ArrayLike, n: int, *, noise: Law, dither: float = 0.0, seed: Seed = 0
+    image: ArrayLike,
+    n: int,
+    *,
+    noise: Law,
+    dither: float = 0.0,
+    seed: Seed = 0,
+    step: float | None = None,
+    limit: float | None = None,
 ) -> Callable[..., Signs]:
     """Simulate an instrument that compares the noisy samples of an image's DFT with thresholds.
 
-    The arguments are those of :func:`record`. Each sample's noise is drawn once, so asking
-    about it again, or about its partner at -k, meets the same noise.
+    Each sample's noise is drawn once, so asking about it again, or about its partner at -k,
+    meets the same noise.
+
+    Parameters
+    ----------
+    image, n, noise, dither, seed
+        As in :func:`record`.
+    step, limit : float, optional
+        Its converter silently moves each threshold to the nearest multiple of ``step`` that is
+        within ±``limit``.
 
     Returns
     -------
@@ -33,6 +49,7 @@ def comparator(
     pixels = as_image(image)
     _, n, _ = checks.sampling(pixels.shape, n, 2)
     checks.threshold_size(n)
+    converter = Converter(step, limit)
     total, rng, samples = shared_noise(noise, dither), generator(seed), dft(pixels, n)
     for odd, part in enumerate((samples.real, samples.imag)):
         part[: n // 2 + 1] += total.draw((n // 2 + 1, n), rng)
@@ -46,6 +63,6 @@ def comparator(
             raise ValueError(f"k1 and k2 must be whole numbers that index an {n}×{n} grid.")
         if levels.dtype.kind not in "uif" or np.isnan(levels).any():
             raise ValueError("thresholds must be real numbers, and none may be NaN.")
-        return getattr(samples, part)[k1, k2] > levels
+        return getattr(samples, part)[k1, k2] > converter.apply(levels)
 
     return compare

@@ -5,7 +5,7 @@ sums are of whole numbers below 2⁵³, which doubles add exactly in any order, 
 numbers come from a hash that is written out here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..spectrum import lone
 from ..support.arrays import Array, Signs, Spectrum
-from .thresholds import UNASKED, whole_thresholds
+from .thresholds import UNASKED, Converter, whole_thresholds
 
 MAX_ROUNDS = 8
 PIXEL_UNIT, WAVE_UNIT, _ROW_UNIT = 2**8, 2**20, 2**4
@@ -46,6 +46,8 @@ class Plan:
         In units of 1/256 of a grey level.
     jitters : ndarray, [round, band of k1, band of k2]
         Half the width of a triangular law.
+    converter : Converter
+        Which rounds and clips each threshold.
     """
 
     bits: int
@@ -54,6 +56,7 @@ class Plan:
     waves: NDArray[np.int32]
     guesses: NDArray[np.uint16]
     jitters: Array
+    converter: Converter = field(default_factory=Converter)
 
     @property
     def n(self) -> int:
@@ -104,7 +107,7 @@ class Plan:
         k1, k2 = np.nonzero(self.asked(round, part))
         down, across = (bands(self.n, side) for side in self.guesses.shape[1:])
         jitter = self.jitters[round][down[k1], across[k2]] * (self._draws[1][part, k1, k2] / 65536)
-        return k1, k2, self.spectrum(round, part)[k1, k2] + jitter
+        return k1, k2, self.converter.apply(self.spectrum(round, part)[k1, k2] + jitter)
 
     def blank(self) -> Array:
         """Return the upper halves of the thresholds' parts, before any question."""

@@ -1,5 +1,6 @@
 """Thresholds that are chosen in rounds, from the answers so far."""
 
+from collections import deque
 from collections.abc import Callable
 from itertools import islice
 from typing import Any, Literal
@@ -8,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..fast.interior import descend_inside
+from ..fast.newton import MAX_STEPS, minimise
 from ..fast.objective import Objective
 from ..fast.score import shared_score
 from ..fast.steps import rms
+from ..fast.work import Work
 from ..files.signs import as_booleans
 from ..noise import Law, Noise, shared_noise
 from ..recording import Recording
@@ -19,11 +22,12 @@ from ..support import checks
 from ..support.arrays import Array
 from ..support.progress import progress_bar
 from ..support.threads import serial_blas
+from .audit import Audit
 from .comparator import PARTS
 from .comparator import comparator as comparator
 from .plan import PIXEL_UNIT, Plan, bands, circle
+from .thresholds import Converter, whole_thresholds
 from .thresholds import random_thresholds as random_thresholds
-from .thresholds import whole_thresholds
 
 Indices = NDArray[np.intp]
 Compare = Callable[[Indices, Indices, Literal["real", "imag"], Array], ArrayLike]
@@ -58,6 +62,8 @@ def acquire(
     noise: Law,
     dither: float = 0.0,
     seed: int = 0,
+    step: float | None = None,
+    limit: float | None = None,
     progress: bool | None = None,
 ) -> Recording:
     """Make a recording by choosing its thresholds in rounds. This is not the paper's measurement.
@@ -72,6 +78,9 @@ def acquire(
         As in :meth:`Recording.from_signs` and :func:`record`.
     seed : int
         Decides which samples go to which round, and the thresholds' jitter.
+    step, limit : float, optional
+        The instrument sets thresholds only in multiples of ``step``, up to ±``limit``. Only those
+        are asked for, so the recording holds the thresholds that were applied.
     progress : bool, optional
         As in :func:`algorithm1`.
 
@@ -80,6 +89,11 @@ def acquire(
     AcquisitionError
         If ``compare`` fails. Its ``recording`` holds the earlier signs, and so does that of a
         ``KeyboardInterrupt``.
+
+    Warns
+    -----
+    MismatchWarning
+        If the instrument seems to round, clip or ignore the thresholds that it is given.
 
     Notes
     -----
@@ -95,7 +109,7 @@ def acquire(
     total = shared_noise(noise, dither)
     if checks.whole("seed", seed, least=0) >= 2**31:
         raise ValueError(f"seed must be below 2**31, not {seed}.")
-    survey = _Survey(shape, n, bits, total, int(seed))
+    survey = _Survey(shape, n, bits, total, int(seed), Converter(step, limit))
     try:
         with progress_bar("Rounds", survey.rounds, progress, unit="rounds") as advance:
             for round in range(survey.rounds):
@@ -115,19 +129,52 @@ def acquire(
             failure.__cause__ = error
         failure.recording = survey.recording() if survey.plan.calls else None
         raise failure  # noqa: B904 (its cause is set)
-    return survey.recording()
+    recording = survey.recording()
+    if survey.suspect and _is_contradicted(recording):
+        checks.warn(
+            "The instrument's answers do not fit the thresholds that it was given. If it rounds or "
+            "clips them, give acquire its step and limit, and measure again. Check too that it "
+            "does not ignore them, and that the noise is right. If it only gets a few signs wrong, "
+            "estimate(recording) allows for that.",
+            checks.MismatchWarning,
+        )
+    return recording
+
+
+def _is_contradicted(recording: Recording) -> bool:
+    """Audit a finished fit. In weak noise, a round's rough guess can fail on honest answers."""
+    work, score = Work.allowed(recording, None), shared_score(recording.total_noise)
+    steps = work.afford(minimise(recording, score, judged=False, work=work))
+    with serial_blas():
+        last = deque(islice(steps, MAX_STEPS), maxlen=1)
+    return any(not Audit(recording, image).is_clean() for image, _ in last)
 
 
 class _Survey:
-    """What has been asked and learnt so far."""
+    """What has been asked and learnt so far.
 
-    def __init__(self, shape: tuple[int, int], n: int, bits: int, noise: Noise, seed: int) -> None:
+    Attributes
+    ----------
+    suspect : bool
+        Whether the last guess left answers that the noise does not explain.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        n: int,
+        bits: int,
+        noise: Noise,
+        seed: int,
+        converter: Converter,
+    ) -> None:
         self._noise, self._bands = noise, [bands(n, side) for side in shape]
         self._per_pixel = bits * n**2 / 2 / (shape[0] * shape[1])
         self.rounds = int(np.clip(np.log2(self._per_pixel / _FIRST_ROUND) + 1, 2, _MOST_ROUNDS))
         guesses = np.full((self.rounds, *shape), PIXEL_UNIT * WHITE / 2, np.uint16)
         jitters = np.zeros((self.rounds, *(band.max() + 1 for band in self._bands)))
-        self.plan = Plan(bits, seed, 0, circle(n), guesses, jitters)
+        self.plan = Plan(bits, seed, 0, circle(n), guesses, jitters, converter)
+        self.suspect = False
         self._halves, self._signs = self.plan.blank(), np.zeros((bits, n, n), bool)
 
         # How far a typical picture's spectrum is from that of the grey first guess.
@@ -164,13 +211,16 @@ class _Survey:
         """Choose a round's guess and jitter from the signs so far."""
         plan, width = self.plan, self._noise.width
         before = image = plan.guesses[round - 1] / PIXEL_UNIT
-        objective = Objective(self.recording(), shared_score(self._noise), np.float32)
+        recording = self.recording()
+        objective = Objective(recording, shared_score(self._noise), np.float32)
         per_pixel = self._per_pixel / 2 ** (self.rounds - max(round - 1, 1))  # in the last round
         for now in islice(descend_inside(objective, image, doubt=0.5), _STEPS):
             step, image = rms(now.image - image), now.image
             if step < _ENOUGH * rms(image - before) / per_pixel**0.5:
                 break
         plan.guesses[round] = np.rint(PIXEL_UNIT * image)
+        if round == self.rounds - 1:
+            self.suspect = not Audit(recording, image).is_clean()
 
         # The guess has moved by about its old error. Signs that are spread over a range s cut
         # that down, by averaging where the noise flips them and by their spacing where it does not.

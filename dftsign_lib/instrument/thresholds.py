@@ -1,5 +1,7 @@
 """Known thresholds, which have the symmetry of a spectrum."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..spectrum import fill_mirror, lone
@@ -8,6 +10,33 @@ from ..support.arrays import Array, Spectrum
 
 UNASKED = 2.0**40
 """The threshold of a sample that was never compared. Its sign is negative, and tells nothing."""
+
+
+@dataclass(frozen=True)
+class Converter:
+    """Sets thresholds in multiples of ``step``, up to ±``limit``. None is no restriction."""
+
+    step: float | None = None
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        vars(self).update({name: checks.number(name, value) for name, value in given.items()})
+        if self.step and self.limit and self.limit < self.step:
+            raise ValueError(
+                f"With limit={self.limit:g} below step={self.step:g}, every threshold would be "
+                "zero. Give both in the units of the spectrum: 8 bits reach 128 steps each way."
+            )
+        if self.step and not 1 / UNASKED < self.step < UNASKED:
+            raise ValueError(f"step={self.step:g} is out of all proportion to any spectrum.")
+
+    def apply(self, wanted: Array) -> Array:
+        """Return the nearest thresholds that can be set. Applying this again changes nothing."""
+        limit = self.limit or np.inf
+        if not self.step:
+            return np.clip(wanted, -limit, limit)
+        most = np.floor(limit / self.step + 1e-9)  # 0.3 / 0.1 is just under 3
+        return self.step * np.clip(np.rint(wanted / self.step), -most, most)
 
 
 def random_thresholds(n: int, spread: float, bits: int = 1, *, seed: int = 0) -> Spectrum:

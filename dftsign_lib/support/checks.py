@@ -70,6 +70,21 @@ def number(name: str, value: object, *, zero: bool = False) -> float:
     raise ValueError(f"{name} must be {kind}, not {value!r}.")
 
 
+def chance(name: str, value: object, below: float) -> float:
+    """Return ``value`` as a float, if it lies in [0, below)."""
+    if (
+        isinstance(value, numbers.Real)
+        and not isinstance(value, bool)
+        and 0 <= float(value) < below
+    ):
+        return float(value)
+    why = "no sign is left" if below == 1 else "the signs tell nothing"
+    raise ValueError(
+        f"{name} must be a rate of at least 0 and below {below:g}, at which {why}, not {value!r}. "
+        "For 1 %, pass 0.01."
+    )
+
+
 def switch(name: str, value: object) -> bool:
     """Return ``value`` as a bool, if it is one. Text such as "False" would pass for true."""
     if not isinstance(value, bool | np.bool_):

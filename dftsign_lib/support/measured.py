@@ -9,7 +9,7 @@ from .arrays import Array, Signs, Spectrum
 
 
 class Measured(Protocol):
-    """Signs, with what they were compared to. A ``Recording`` is one, and describes each field."""
+    """Signs, with their levels and weights. A ``Recording`` is one, and describes each field."""
 
     @property
     def shape(self) -> tuple[int, int]: ...
@@ -21,6 +21,8 @@ class Measured(Protocol):
     def planes(self) -> list[Signs]: ...
     @property
     def thresholds(self) -> Spectrum | None: ...
+    @property
+    def weights(self) -> Array | None: ...
     @property
     def guess(self) -> Array | None: ...
 

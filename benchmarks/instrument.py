@@ -1,0 +1,120 @@
+"""Measure wrong signs, lost signs and coarse thresholds on the held-out pictures.
+
+Run as: python -m benchmarks.instrument wrong | kinds | lost | coarse
+"""
+
+import argparse
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+import dftsign_lib as ds
+from dftsign_lib.support.arrays import Array
+
+from .estimator import PICTURES
+from .thresholds import row, side_by_side
+
+M, N, SIGMA = 64, 1024, 640
+KINDS = ("two bits", "separate noise", "Laplace", "logistic", "uniform", "random", "rounds")
+
+
+def measure(image: Array, seed: int, kind: str = "Gaussian", **converter: float) -> ds.Recording:
+    """Record a picture in the usual way, or with one change."""
+    noise = ds.noise_law(kind if kind in ds.LAWS else "Gaussian", SIGMA)
+    if kind == "rounds":
+        known = {"n": N, "noise": noise, "seed": seed, **converter}
+        return ds.acquire(ds.comparator(image, **known), shape=(M, M), progress=False, **known)
+    t = ds.random_thresholds(N, 2 * SIGMA, seed=seed) if kind == "random" else None
+    bits, mirrored = 1 + (kind == "two bits"), kind != "separate noise"
+    return ds.record(image, N, bits, noise=noise, seed=seed, thresholds=t, mirrored=mirrored)
+
+
+def means(trial: Callable[[Array, int], list[float]], seeds: int) -> Array:
+    """Average a trial over the pictures and seeds. No two recordings share their noise."""
+    cases = enumerate(product(PICTURES, range(seeds)))
+    return side_by_side(lambda c: trial(ds.load_image(c[1][0], M), c[0]), cases).mean(axis=0)
+
+
+def decibels(mse: Array) -> Array:
+    """Return the PSNR of mean squared errors."""
+    return 10 * np.log10(255**2 / mse)
+
+
+def timed(recording: ds.Recording) -> tuple[ds.Result, float]:
+    """Return the estimate and its time on one core."""
+    start = time.thread_time()
+    return ds.estimate(recording, progress=False), time.thread_time() - start
+
+
+def wrong(rate: float, image: Array, seed: int) -> list[float]:
+    """Return two MSEs, the learnt rate, the coverage, and the times with and without an audit."""
+    clean = measure(image, seed)
+    damaged = ds.damage(clean, flips=rate, seed=seed)
+    (_, unit), (result, spent) = timed(clean), timed(damaged)
+    intervals, inner = ds.error_map(damaged), (image > 15) & (image < 240)
+    covered = ((intervals.lower <= image) & (image <= intervals.upper))[inner].mean()
+    paper = ds.algorithm1(damaged, progress=False)
+    errors = [ds.mse(image, each.image) for each in (paper, result)]
+    return [*errors, result.flip_rate, covered, spent, unit]
+
+
+def kinds(kind: str, image: Array, seed: int) -> list[float]:
+    """Return the MSE with no wrong signs, 1 % and 5 %; and the first and last times."""
+    clean = measure(image, seed, kind)
+    runs = [timed(ds.damage(clean, flips=rate, seed=seed)) for rate in (0, 0.01, 0.05)]
+    return [*(ds.mse(image, result.image) for result, _ in runs), runs[0][1], runs[-1][1]]
+
+
+def lost(image: Array, seed: int) -> list[float]:
+    """Return the MSE of Algorithm 1, then of the estimator, with all signs and with 30 % lost."""
+    clean = measure(image, seed)
+    both = (clean, ds.damage(clean, missing=0.3, seed=seed))
+    runs = product(("Algorithm 1", "Estimator"), both)
+    return [ds.mse(image, ds.METHODS[name](each, progress=False).image) for name, each in runs]
+
+
+def coarse(step: float, image: Array, seed: int) -> list[float]:
+    """Return the MSE without the prior, behind a converter of 8 bits."""
+    recording = measure(image, seed, "rounds", step=step, limit=128 * step)
+    return [ds.mse(image, ds.estimate(recording, prior=False, progress=False).image)]
+
+
+def main() -> None:
+    """Print the chosen table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=("wrong", "kinds", "lost", "coarse"))
+    parser.add_argument("--seeds", type=int, default=3, help="recordings of each picture")
+    options = parser.parse_args()
+    part, mean = options.part, partial(means, seeds=options.seeds)
+    warnings.filterwarnings("ignore", "Some signs contradict", ds.MismatchWarning)
+
+    if part == "wrong":
+        row("Wrong", "Alg. 1", "Estimator", "Learnt", "Cover", "Cost")
+        for rate in (0, 0.001, 0.01, 0.05):
+            found = mean(partial(wrong, rate))
+            learnt, cover, cost = 100 * found[2], 100 * found[3], found[4] / found[5]
+            scores = decibels(found[:2]).round(2)
+            row(f"{100 * rate:g} %", *scores, f"{learnt:.2f} %", f"{cover:.1f}", f"{cost:.2f}")
+    elif part == "kinds":
+        row("Change", "Clean", "Loss at 1 %", "Loss at 5 %", "Cost")
+        for kind in KINDS:
+            found = mean(partial(kinds, kind))
+            clean, *damaged = decibels(found[:3])
+            row(kind, *np.round([clean, *(clean - damaged), found[4] / found[3]], 2))
+    elif part == "lost":
+        row("Method", "All signs", "30 % lost")
+        scores = decibels(mean(lost)).round(2)
+        row("Algorithm 1", *scores[:2])
+        row("Estimator", *scores[2:])
+    else:
+        row("Step / σ", "Limit", "PSNR")
+        for step in SIGMA * np.array([0.25, 0.5, 1, 2, 4, 8]):
+            row(step / SIGMA, f"{128 * step:,.0f}", *decibels(mean(partial(coarse, step))).round(2))
+
+
+if __name__ == "__main__":
+    main()
