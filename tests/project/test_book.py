@@ -60,6 +60,13 @@ def test_chapters_have_their_parts(path):
             assert "assert" in cell.source
 
 
+def test_every_exercise_has_a_difficulty_that_the_first_page_explains():
+    text = "\n".join(map(text_of, NOTEBOOKS))
+    marks = re.findall(r"> \*\*Exercise \d+\.\d+(?: \((\w+)\))?", text)
+    assert set(marks) == {"easy", "medium", "hard"}
+    assert all(f"*{mark}*" in text_of(CHAPTERS[0]) for mark in marks)
+
+
 @every_notebook
 def test_open_cells_show_the_idea_and_checks_speak(path):
     for cell in nbformat.read(path, 4).cells:
@@ -166,5 +173,5 @@ def test_a_long_run_leaves_no_bar_in_a_stored_notebook(tmp_path):
 def test_the_first_cell_says_how_to_install(path, monkeypatch):
     first = next(cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    with pytest.raises(ModuleNotFoundError, match="pip install"):
+    with pytest.raises(ModuleNotFoundError, match="chapters.zip.*Running it yourself.*pip install"):
         exec(first.source, {})
