@@ -1,46 +1,34 @@
-"""Write the student versions of the assignments, without solutions or hidden checks."""
+"""Write the students' kits of the assignments, without solutions or hidden checks."""
 
-import shutil
 import sys
-import zipfile
 from pathlib import Path
 
 import nbformat
+
+from . import kit
 
 SOURCE = Path(__file__).parent.parent / "book" / "coursework" / "source"
 
 
 def student_version(path: Path) -> nbformat.NotebookNode:
-    """Apply the steps of ``nbgrader generate_assignment`` that need no gradebook."""
-    from nbgrader import preprocessors as steps
+    """Return an assignment's notebook as it is handed out."""
+    from book.coursework.marking.versions import version  # a book need not have coursework
 
-    notebook = nbformat.read(path, 4)
-    for step in (
-        steps.LockCells,
-        steps.ClearSolutions,
-        steps.ClearOutput,
-        steps.ClearHiddenTests,
-        steps.ComputeChecksums,
-        steps.CheckCellMetadata,
-    ):
-        notebook, _ = step().preprocess(notebook, {})
-    return notebook
+    return version(path, hidden_checks=False)
 
 
 def release(target: Path, source: Path = SOURCE) -> None:
     """Write a folder and a zip file for each assignment, replacing files of the same names."""
     if target.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{target} holds the solutions; choose another folder.")
-    for assignment in sorted(path.parent for path in source.glob("[!.]*/*.ipynb")):
-        folder = target / assignment.name
-        folder.mkdir(parents=True, exist_ok=True)
-        with zipfile.ZipFile(target / f"{assignment.name}.zip", "w") as archive:
-            for file in sorted([*assignment.glob("*.ipynb"), *assignment.glob("*.dftsign")]):
-                if file.suffix == ".ipynb":
-                    nbformat.write(student_version(file), folder / file.name)
-                else:
-                    shutil.copyfile(file, folder / file.name)
-                archive.write(folder / file.name, f"{assignment.name}/{file.name}")
+    for assignment in sorted({path.parent for path in source.glob("[!.]*/*.ipynb")}):
+        files = kit.common_files() | {p.name: p.read_bytes() for p in assignment.glob("*.dftsign")}
+        for path in assignment.glob("*.ipynb"):
+            files[path.name] = nbformat.writes(student_version(path)).encode()
+        kit.write_zip(target / f"{assignment.name}.zip", files)
+        (target / assignment.name).mkdir(exist_ok=True)
+        for name, content in files.items():
+            (target / assignment.name / name).write_bytes(content)
 
 
 if __name__ == "__main__":

@@ -13,13 +13,13 @@ if not importlib.util.find_spec("dftsign_lib"):
     with tempfile.TemporaryDirectory() as folder:
         held = Path(folder, "loaded.txt")
         held.write_text("\n".join(f"{name}=={metadata.version(name)}" for name in loaded))
-        wanted = "dftsign-lib[notebooks] @ git+ADDRESS"
+        wanted = "WANTED"
         command = [sys.executable, "-m", "pip", "install", "--constraint", str(held), wanted]
         pip = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if pip.returncode:
         raise RuntimeError(
             f"{pip.stdout[-1000:]}{pip.stderr}\nThe library could not be installed. If pip names "
             f'a constraint above, that package is too old: run %pip install "{wanted}", and then '
-            "restart the kernel."
+            "restart the kernel. The book's first page has other ways, under 'Running it yourself'."
         )
     importlib.invalidate_caches()

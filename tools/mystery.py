@@ -9,11 +9,37 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import dftsign_lib as ds
+from dftsign_lib.support.arrays import Array
 
 from .coursework import SOURCE
 
-SHAPE = (20, 96)
-ANSWER = re.compile(r'^(secret_word|answer) = "[A-Z0-9]*"', flags=re.MULTILINE)
+SHAPE, N = (20, 96), 384
+ANSWER = re.compile(r'^( *(?:secret_word|answer)) = "[A-Z0-9]*"', flags=re.MULTILINE)
+
+
+def draw(word: str) -> Array:
+    """Return a picture of a word."""
+    fonts = (ImageFont.load_default(size) for size in range(18, 8, -1))
+    font = next(font for font in fonts if font.getlength(word) <= SHAPE[1] - 4)
+    picture = Image.new("L", SHAPE[::-1], 60)
+    ImageDraw.Draw(picture).text((SHAPE[1] / 2, SHAPE[0] / 2), word, 200, font, anchor="mm")
+    return np.asarray(picture, float)
+
+
+def record_badly(picture: Array, seed: int | None) -> ds.Recording:
+    """Record a picture, and invert one of each pair of rows k and -k, chosen at random.
+
+    Every sign is then contradicted by its partner, so a method that takes the signs as they come
+    learns nothing, however many wrong ones it forgives.
+    """
+    rng, noise = np.random.default_rng(seed), ds.noise_law("Laplace", 500)
+    grainy = picture + rng.uniform(-40, 40, picture.shape)  # so that no row is mere noise
+    signs = ds.record(grainy, N, noise=noise, seed=rng).real.copy()
+    rows = np.arange(1, N // 2)
+    # Neighbours go opposite ways in twos, so that half the spectrum alone shows nothing either.
+    sides = np.outer(rng.choice([-1, 1], N // 4), [1, -1]).ravel()
+    signs[rows * sides[: len(rows)]] ^= True
+    return ds.Recording.from_signs(signs, shape=SHAPE, noise=noise)
 
 
 def make_mystery(word: str, folder: Path = SOURCE / "3-rate", seed: int | None = None) -> None:
@@ -30,12 +56,7 @@ def make_mystery(word: str, folder: Path = SOURCE / "3-rate", seed: int | None =
     if changes != 2:
         raise ValueError(f"{path} must set secret_word once and answer once; nothing was changed.")
 
-    fonts = (ImageFont.load_default(size) for size in range(18, 8, -1))
-    font = next(font for font in fonts if font.getlength(word) <= SHAPE[1] - 4)
-    picture = Image.new("L", SHAPE[::-1], 40)
-    ImageDraw.Draw(picture).text((SHAPE[1] / 2, SHAPE[0] / 2), word, 215, font, anchor="mm")
-    noise = ds.noise_law("Laplace", 1500)
-    ds.record(np.asarray(picture), 384, 2, noise=noise, seed=seed).save(folder / "mystery.dftsign")
+    record_badly(draw(word), seed).save(folder / "mystery.dftsign")
     nbformat.write(notebook, path)
 
 

@@ -12,9 +12,10 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ConfigError
 
-from . import coursework
+from . import coursework, kit
 
 PAGES_BRANCH = "gh-pages"
+REFERENCE = ("primer", "notation", "bibliography")  # pages that go into the chapters' kit
 
 
 def repository() -> str | None:
@@ -77,22 +78,25 @@ def start_afresh(app: Sphinx, env: BuildEnvironment) -> list[str]:
 
 def install_cell(address: str) -> nbformat.NotebookNode:
     """Return the cell that installs the library from a repository."""
-    source = Path(__file__).with_name("install_cell.py").read_text(encoding="utf-8")
-    return nbformat.v4.new_code_cell(source.replace("ADDRESS", address).strip())
+    source = kit.installer(f"dftsign-lib[notebooks] @ git+{address}")
+    return nbformat.v4.new_code_cell(source.strip())
 
 
 def add_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Write the student assignments, and make each notebook unrun and able to install itself."""
+    """Write the kits, and make each notebook unrun and able to install itself."""
     if error or app.builder.format != "html":
         return
-    site = Path(app.outdir)
-    coursework.release(site / "book" / "assignments")
-    address = repository()
+    site, address = Path(app.outdir), repository()
+    pages = site.glob("_sources/book/*.md")
+    chapters = {path.name: path.read_bytes() for path in pages if path.stem in REFERENCE}
     for path in site.rglob("*.ipynb"):
         notebook, _ = ClearOutputPreprocessor().preprocess(nbformat.read(path, 4), {})
+        chapters[path.name] = nbformat.writes(notebook).encode()
         if address:
             notebook.cells.insert(0, install_cell(address))
         nbformat.write(notebook, path)
+    kit.write_zip(site / "book" / "chapters.zip", chapters | kit.common_files())
+    coursework.release(site / "book" / "assignments")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,4 +1,5 @@
 import re
+import zipfile
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlparse
@@ -6,6 +7,8 @@ from urllib.request import url2pathname
 
 import pytest
 from chapters import NOTEBOOKS, PAGES
+
+from tools.kit import common_files
 
 pytestmark = pytest.mark.browser
 content = cache(Path.read_bytes)
@@ -112,10 +115,18 @@ def test_punctuation_stays_with_its_formula(page, site):
 
 
 def test_the_site_holds_no_solutions(site):
-    assert len(list(site.glob("book/assignments/*.zip"))) == 3
+    assert len(list(site.glob("book/assignments/*.zip"))) == 4
     for path in site.rglob("*.*"):
         if path.suffix in (".html", ".ipynb", ".md", ".txt") or path.name == "searchindex.js":
             assert not re.search(rb"BEGIN (SOLUTION|HIDDEN)", path.read_bytes())
+
+
+def test_the_first_page_offers_every_chapter_with_the_library(page, site):
+    page.goto((site / "book" / "00-welcome.html").as_uri())
+    link = page.locator("#running-it-yourself").get_by_role("link", name="chapters.zip")
+    with zipfile.ZipFile(site / "book" / link.get_attribute("href")) as kit:
+        names = {Path(name).name for name in kit.namelist()}
+    assert names >= {path.name for path in NOTEBOOKS} | set(common_files())
 
 
 def test_a_mention_leads_to_its_theorem_on_another_page(page, site):

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -31,7 +32,7 @@ COUNTED = (
 def project(tmp_path):
     for name in ("dftsign_lib", "tools", "live"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    for name in ("_config.yml", "pyproject.toml", "requirements.txt"):
+    for name in ("_config.yml", "pyproject.toml", "requirements.txt", "README.md"):
         shutil.copy(ROOT / name, tmp_path)
     shutil.copytree(ROOT / "book" / "_static", tmp_path / "book" / "_static")
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/toy\n")
@@ -87,6 +88,8 @@ def test_prose_reuses_the_results_and_the_library_renews_them(project):
     assert "side 1024" in page and "a stored output" not in page
     assert not re.search(r'href="https://(github|mybinder|colab)', page)
     assert download(project)[0].source == "# Toy" and download(project)[1].outputs == []
+    with zipfile.ZipFile(site / "book" / "chapters.zip") as chapters:
+        assert nbformat.reads(chapters.read("chapters/toy.ipynb"), 4).cells == download(project)
 
     # What leaves the book leaves the site, and nothing else does.
     (site / "CNAME").touch()

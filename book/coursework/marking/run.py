@@ -1,0 +1,90 @@
+"""Run a submission, so that each task is marked on its own merit."""
+
+import os
+import tempfile
+from typing import Any
+
+import nbformat
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from nbgrader import preprocessors as steps
+from nbgrader import utils
+
+from .versions import CHECKER, Resources, role, source_of
+
+TIMEOUT = 120
+"""The seconds that a cell may take."""
+
+_MOST_OUTPUTS, _MOST_TEXT = 200, 5000
+_PRELUDE = """
+import builtins, os, numpy, scipy.stats, dftsign_lib
+
+checker, solutions = {{}}, dict(np=numpy, stats=scipy.stats, ds=dftsign_lib)
+exec({checker!r}, checker)
+exec({solutions!r}, solutions)
+builtins._marker = checker["Checker"](shell.user_ns, solutions)
+shell.ask_exit = lambda: None  # exit() would take the kernel away from the other tasks
+os.environ.update(PIP_NO_INDEX="1", PIP_DRY_RUN="1")  # a leftover `!pip install` changes nothing
+"""
+
+
+class KernelLost(Exception):
+    """The notebook could not be run to its end."""
+
+
+def prelude(source: NotebookNode) -> str:
+    """Return the code that prepares a kernel for marking, given the author's version."""
+    answers = [c.source for c in source.cells if utils.is_solution(c) and c.cell_type == "code"]
+    code = _PRELUDE.format(checker=CHECKER, solutions="\n".join(answers))
+    return f"exec({code!r}, dict(shell=get_ipython()))"
+
+
+class Run(steps.Execute):
+    """nbgrader's own runner, with the solutions at hand. They are left in no cell or output."""
+
+    def preprocess(
+        self, notebook: NotebookNode, resources: Resources, km: Any = None
+    ) -> tuple[NotebookNode, Resources]:
+        self._setup = nbformat.v4.new_code_cell(prelude(nbformat.read(source_of(resources), 4)))
+        self._place = "before the first task"
+        cells, notebook.cells = notebook.cells, [self._setup]
+        for cell in cells:
+            if utils.is_grade(cell) and cell.cell_type == "code":
+                notebook.cells.append(nbformat.v4.new_code_cell("_check = _marker"))
+            notebook.cells.append(cell)
+        try:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as self._sockets:
+                super().preprocess(notebook, resources, km)
+        except DeadKernelError:
+            raise KernelLost(f"the kernel died {self._place}") from None
+        except CellTimeoutError:
+            raise KernelLost(f"the kernel hung {self._place}, and ignored an interrupt") from None
+        notebook.cells = cells
+        return notebook, resources
+
+    def create_kernel_manager(self) -> Any:
+        """Keep the kernel off TCP where that is possible, or it warns once for every student."""
+        manager = super().create_kernel_manager()
+        if os.name == "posix":
+            manager.transport, manager.ip = "ipc", os.path.join(self._sockets, "kernel")
+        return manager
+
+    def preprocess_cell(
+        self, cell: NotebookNode, resources: Resources, index: int
+    ) -> tuple[NotebookNode, Resources]:
+        if role(cell) and cell.cell_type == "markdown" and cell.source.startswith("## "):
+            self._place = f"under “{cell.source.splitlines()[0].removeprefix('## ')}”"
+        super().preprocess_cell(cell, resources, index)
+        if cell is self._setup:
+            for output in cell.outputs:
+                if output.output_type == "error":
+                    raise KernelLost(f"the solutions cannot run: {output.ename}: {output.evalue}")
+        return cell, resources
+
+    def output(self, outs: list[NotebookNode], msg: dict[str, Any], *rest: Any) -> Any:
+        """Keep a bounded amount of output. nbgrader would take stderr for a failed check."""
+        if msg["msg_type"] != "error" and len(outs) >= _MOST_OUTPUTS:
+            return None
+        if msg["msg_type"] == "stream":
+            msg["content"].update(name="stdout", text=msg["content"]["text"][:_MOST_TEXT])
+        return super().output(outs, msg, *rest)
