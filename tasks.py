@@ -6,7 +6,9 @@ python tasks.py lab                open the notebooks in JupyterLab
 python tasks.py refresh [FILE...]  re-execute and tidy the chapters
 python tasks.py lint               run ruff and mypy
 python tasks.py bench [PART...]    time the solvers
-python tasks.py assignments [DIR]  write the student versions of the coursework
+python tasks.py assignments [DIR]  write the students' kits of the coursework
+python tasks.py grade ASSIGNMENT SUBMISSIONS OUT
+                                   mark a zip or a folder; this runs the students' code
 python tasks.py mystery WORD       make a new mystery recording for assignment 3
 python tasks.py oldest [TEST...]   test the library on the oldest packages that it allows
 python tasks.py wheels             check that lab and book need no compiler on any system
@@ -36,22 +38,25 @@ LIBRARY_TESTS = [*PYTEST, "--ignore=tests/browser", "--ignore=tests/project", "-
 # Jupyter drops a message over 10 MiB, and an upload is one message.
 UPLOAD_MB = 250
 LARGE_UPLOADS = f'--ServerApp.tornado_settings={{"websocket_max_message_size": {UPLOAD_MB << 20}}}'
+# The folder coursework holds the solutions.
+HIDE = [f"--ContentsManager.hide_globs={name}" for name in ("coursework", "__pycache__")]
 
 # The arguments for the environment's Python. Extra words go to a task's last command.
 TASKS = {
     "book": [[*BUILD, "--warningiserror", "--nitpick", "--keep-going"]],
     "test": [PYTEST, [*PYTEST, "--nbval", "book", "--ignore=book/coursework"]],
-    "lab": [["-m", "jupyterlab", LARGE_UPLOADS, "-y", "book"]],  # -y: one Ctrl-C stops it
+    "lab": [["-m", "jupyterlab", LARGE_UPLOADS, *HIDE, "-y", "book"]],  # -y: one Ctrl-C stops it
     "refresh": [["-m", "tools.refresh"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
     "bench": [["-m", "benchmarks.speed"]],
     "assignments": [["-m", "tools.coursework"]],
+    "grade": [["-m", "tools.grading"]],
     "mystery": [["-m", "tools.mystery"]],
     "oldest": [LIBRARY_TESTS],
     "wheels": [["-m", "tools.wheels"]],
 }
 # A task installs the dependency group of its own name, unless it is listed here.
-GROUPS = {"refresh": "lab", "assignments": "grading", "mystery": "grading"}
+GROUPS = {"refresh": "lab", "assignments": "grading", "grade": "grading", "mystery": "grading"}
 
 
 def set_up(task: str = "checks") -> Environment:
@@ -76,6 +81,7 @@ def main() -> None:
     environment = set_up(task)
     if task == "lab":
         os.environ["DFTSIGN_UPLOAD_MB"] = str(UPLOAD_MB)  # for the playground to state
+    os.environ["DFTSIGN_CALLED_FROM"] = os.getcwd()  # commands run in the project's folder
     *first, last = TASKS[task]
     for command in first:
         environment.python(*command)

@@ -1,10 +1,16 @@
 """What each task installs, and how it behaves when it cannot."""
 
+import json
 import os
+import secrets
 import signal
+import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from importlib import metadata
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from chapters import ROOT
@@ -64,9 +70,18 @@ def test_other_pythons_are_told_which_work(minor):
     )
 
 
+def listing(address):
+    """Return the files that a Jupyter server shows, once it answers."""
+    for _ in range(300):
+        with suppress(OSError), build_opener(ProxyHandler({})).open(address) as answer:
+            return [entry["name"] for entry in json.load(answer)["content"]]
+        time.sleep(0.1)
+    return []
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs a terminal and signals")
 @pytest.mark.parametrize("how", ["Ctrl-C", "terminate"])
-def test_stopping_the_lab_task_stops_the_server(tmp_path, how):
+def test_the_lab_hides_the_solutions_and_stops_with_its_task(tmp_path, how):
     import pexpect
     import psutil
 
@@ -82,7 +97,10 @@ def test_stopping_the_lab_task_stops_the_server(tmp_path, how):
         "c.ServerApp.contents_manager_class = 'absent.Manager'"
     )
     variables = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"], str(tmp_path))
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
+    token = variables["JUPYTER_TOKEN"] = secrets.token_hex()
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
     with pexpect.spawn(
         sys.executable,
         ["-c", program, "lab", *options, "--LabApp.extension_manager=readonly"],
@@ -94,6 +112,8 @@ def test_stopping_the_lab_task_stops_the_server(tmp_path, how):
         task.expect("Use Control-C")
         (server,) = psutil.Process(task.pid).children()
         try:
+            shown = listing(f"http://127.0.0.1:{port}/api/contents?token={token}")
+            assert "01-sampling.ipynb" in shown and "coursework" not in shown
             task.sendintr() if how == "Ctrl-C" else task.kill(signal.SIGTERM)
             task.expect(["Shutting down", "received signal 15"])
             assert task.wait() == (130 if how == "Ctrl-C" else 143)

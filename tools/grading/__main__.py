@@ -1,0 +1,31 @@
+"""The command line of ``python tasks.py grade``."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from .command import TIMEOUT, grade
+
+parser = argparse.ArgumentParser(
+    "python tasks.py grade",
+    description="Mark an assignment. This runs the students' code, with all your rights.",
+)
+parser.add_argument("assignment", metavar="ASSIGNMENT", help="such as 1-sampling, or 1")
+parser.add_argument("download", metavar="SUBMISSIONS", help="a zip or a folder")
+parser.add_argument("out", metavar="OUT", help="the folder for the marks of this assignment")
+parser.add_argument(
+    "--timeout", type=int, default=TIMEOUT, help="seconds for one cell (default: %(default)s)"
+)
+given = parser.parse_args()
+if given.timeout < 1:
+    parser.error("--timeout must be 1 or more")
+here = Path(os.environ.get("DFTSIGN_CALLED_FROM", "."))
+download, out = ((here / Path(path).expanduser()).resolve() for path in (given.download, given.out))
+try:
+    grade(given.assignment, download, out, given.timeout)
+except (OSError, ValueError) as problem:
+    sys.exit(str(problem))
+except KeyboardInterrupt:
+    print("\nStopped. Run the same command to go on from here.")
+    sys.exit(130)
