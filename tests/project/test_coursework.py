@@ -111,10 +111,14 @@ def test_a_notebook_that_lost_its_metadata_keeps_its_order_and_its_written_answe
     assert ("written", "A mock proof.") in cells
 
 
-def test_a_written_answer_in_a_cell_of_its_own_is_found():
-    work = Work("1-sampling", blank=True)
-    work.cells.insert(work.cells.index(work["written"]) + 1, nbformat.v4.new_markdown_cell("Here."))
-    assert ("written", "Here.") in restored(work)[0]
+@pytest.mark.parametrize("place", ["below", "at the end", "in the question"])
+def test_a_written_answer_in_another_cell_is_found(place):
+    work, cell = Work("1-sampling", blank=True), nbformat.v4.new_markdown_cell("My proof.")
+    if place == "in the question":
+        work["given-written"].source += cell.source
+    else:
+        work.cells.insert(work.cells.index(work["written"]) + 1 if place == "below" else 99, cell)
+    assert dict(restored(work)[0])["written"].endswith("My proof.")
 
 
 @pytest.mark.parametrize("assignment", NOTEBOOKS)

@@ -168,14 +168,18 @@ def test_a_second_run_marks_what_changed_and_keeps_the_instructors_work(
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs signals")
-def test_an_endless_loop_costs_its_own_task(tmp_path):
+def test_an_endless_loop_costs_its_own_task_unless_it_cannot_be_stopped(tmp_path):
     (folder := tmp_path / "in").mkdir()
     work = Work("4-likelihood", blank=True)
     work["baseline"].source = Work("4-likelihood")["baseline"].source
     work["matrix"].source = "def measurement_matrix(shape, n):\n    while True: print('x' * 999)"
     (folder / "loop.ipynb").write_bytes(work.bytes())
-    command.grade("4", folder, tmp_path / "out", timeout=3)
-    assert outcome(tmp_path / "out") == {"loop": ("3", "marked; stopped after 3 s in matrix")}
+    work.add("matrix", "import signal\nsignal.signal(2, signal.SIG_IGN)\nwhile True: pass")
+    (folder / "deaf.ipynb").write_bytes(work.bytes())
+    command.grade("4", folder, tmp_path / "out", timeout=2)
+    found = outcome(tmp_path / "out")
+    assert found["loop"][0] == "3" and "stopped after 2 s in matrix" in found["loop"][1]
+    assert found["deaf"][0] == "" and "the kernel hung under “1. The" in found["deaf"][1]
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ class RestoreCells(steps.NbGraderPreprocessor):
                 if original.metadata.nbgrader.grade:
                     self.log.warning("Restoring the edited check '%s'", name)
                     resources["edited"].append(name)
-                elif own.cell_type == "code":  # it may hold an import that an answer needs
+                else:  # it may hold an import that an answer needs, or the written answer
                     cells.append(own)
             cells.append(original)
 
@@ -93,13 +93,19 @@ def _add_missing(cells: list[NotebookNode], given: dict[str, NotebookNode]) -> N
 
 
 def _gather_written(cells: list[NotebookNode], stub: str) -> None:
-    """Move the text of any cells around the written answer into it, so that it is not missed."""
+    """Move the text of any cells around the written answer into it, so that it is not missed.
+
+    If there is none, copy in any other prose of the student's, for the instructor to judge.
+    """
     start = end = list(map(role, cells)).index(WRITTEN)
     answer = cells[start]
     while start and not role(cells[start - 1]):
         start -= 1
     while end < len(cells) and (cells[end] is answer or not role(cells[end])):
         end += 1
-    parts = [cell.source for cell in cells[start:end] if cell.source.strip() not in ("", stub)]
-    answer.source = "\n\n".join(parts) or stub
+    near, anywhere = (
+        "\n\n".join(cell.source for cell in group if cell.source.strip() not in ("", stub))
+        for group in (cells[start:end], [c for c in cells if c.cell_type != "code" and not role(c)])
+    )
+    answer.source = near or anywhere or stub
     cells[start:end] = [c for c in cells[start:end] if c is answer or c.cell_type == "code"]

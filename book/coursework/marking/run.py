@@ -17,7 +17,7 @@ TIMEOUT = 120
 
 _MOST_OUTPUTS, _MOST_TEXT = 200, 5000
 _PRELUDE = """
-import builtins, os, numpy, scipy.stats, dftsign_lib
+import builtins, os, matplotlib.pyplot, numpy, scipy.stats, dftsign_lib
 
 checker, solutions = {{}}, dict(np=numpy, stats=scipy.stats, ds=dftsign_lib)
 exec({checker!r}, checker)
@@ -74,6 +74,10 @@ class Run(steps.Execute):
     ) -> tuple[NotebookNode, Resources]:
         if role(cell) and cell.cell_type == "markdown" and cell.source.startswith("## "):
             self._place = f"under “{cell.source.splitlines()[0].removeprefix('## ')}”"
+        # Slow imports on a busy computer are not the student's fault.
+        self.timeout_func = (
+            (lambda _: max(self.timeout or 0, TIMEOUT)) if cell is self._setup else None
+        )
         super().preprocess_cell(cell, resources, index)
         if cell is self._setup:
             for output in cell.outputs:
