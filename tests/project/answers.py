@@ -226,6 +226,13 @@ WRONG = {
         "return ds.biht_si(ds.Recording.from_signs(y, shape=shape, noise=stats.norm())).image",
         "library's",
     ),
+    "start not clipped": ("baseline", "np.maximum(back @ y, 0)", "back @ y", "image is wrong"),
+    "steps not clipped": (
+        "baseline",
+        "(y - np.sign(A @ x)), 0)",
+        "(y - np.sign(A @ x)), 0 if tau == taus[-1] else -9)",
+        "after every step",
+    ),
     "whole steps": ("baseline", "tau / 2", "tau", "twice too long"),
     "log of zero": (
         "likelihood",

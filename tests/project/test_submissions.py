@@ -153,7 +153,7 @@ def test_names_stay_text():
     [
         ("student,written,comment\r\n'007,2.5,é\r\n", "utf-8-sig"),
         ("Week 1\n\nComment ; Student;written\n;;\né;007 ;2,5\n", "utf-8"),
-        ("student\twritten\tcomment\r'007\t2.50\té\t\r", "utf-16"),
+        ("student\twritten\tcomment\r'007\t2.50E+00\té\t\r", "utf-16"),
     ],
 )
 def test_marks_are_read_and_kept_as_a_spreadsheet_saved_them(tmp_path, text, encoding):

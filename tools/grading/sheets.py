@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -109,9 +110,9 @@ class MarkSheet:
         own = Own(comment=row.get("comment", ""))
         for task, most in self._points.items():
             if entry := row.get(task):
-                digits = re.fullmatch(r"\+?(\d+[.,]?\d*|[.,]\d+)", entry)
-                own.marks[task] = float(entry.replace(",", ".")) if digits else -1
-                if not 0 <= own.marks[task] <= most:
+                with suppress(ValueError):
+                    own.marks[task] = float(entry.replace(",", "."))
+                if not 0 <= own.marks.get(task, -1) <= most:
                     raise ValueError(
                         f"{where}: the mark for {task} is “{entry}”. Give a number from 0 to "
                         f"{most}, or leave it empty."

@@ -17,6 +17,8 @@ from typing import IO
 import nbformat
 from nbformat import NotebookNode
 
+from book.coursework.marking.versions import role
+
 from . import names
 
 MB = 1_000_000
@@ -175,9 +177,9 @@ def _parse(content: bytes) -> NotebookNode:
             {
                 "cell_type": str(cell["cell_type"]),
                 "source": "".join(cell["source"]).encode(errors="replace").decode(),
-                "metadata": {"nbgrader": (cell.get("metadata") or {}).get("nbgrader")},
+                "metadata": {"nbgrader": {"grade_id": role(cell)}},
             }
-            for cell in data["cells"]
+            for cell in nbformat.from_dict(data["cells"])
         ]
     except (KeyError, TypeError, AttributeError):
         raise ValueError("it is damaged: its cells are not those of a notebook") from None

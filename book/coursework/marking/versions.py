@@ -26,7 +26,7 @@ class InlineChecker(steps.NbGraderPreprocessor):
 
 def role(cell: NotebookNode) -> str:
     """Return a cell's name in nbgrader, or "" for one that a student added."""
-    details = cell.metadata.get("nbgrader")
+    details = (cell.get("metadata") or {}).get("nbgrader")
     return str(details.get("grade_id", "")) if isinstance(details, dict) else ""
 
 
