@@ -11,7 +11,7 @@ from .fast.newton import HOLE_STEPS, MAX_STEPS, minimise
 from .fast.objective import Objective
 from .fast.score import shared_score
 from .fast.work import Work
-from .instrument.audit import Audit
+from .instrument.audit import Audit, is_contradicted
 from .recording import Recording, require_recording
 from .result import Callback, Result, Steps, conclude, run, spectral_norm, vetted
 from .support import checks
@@ -144,7 +144,9 @@ def _fixed_point(
 
 def _contradiction(recording: Recording, result: Result) -> str:
     """Say so if some signs are too far from a fixed point for the noise to have flipped them."""
-    if recording.simulated or not result.converged or Audit(recording, result.image).is_clean():
+    if recording.simulated or not result.converged:
+        return ""
+    if Audit(recording, result.image).is_clean() or not is_contradicted(recording, result.image):
         return ""
     return (
         "Some signs contradict this result by more than the noise can explain. If the instrument "

@@ -4,7 +4,7 @@ import html
 import io
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +21,16 @@ from .explorers import publish, remarks
 from .files.samples import REMEDY, White
 from .images import PICTURES, load_image
 from .instrument.comparator import comparator
+from .instrument.damage import damage
 from .instrument.rounds import acquire
 from .instrument.thresholds import random_thresholds
-from .noise import LAWS, Law, UnknownNoise, noise_law
+from .noise import LAWS, UnknownNoise, noise_law
 from .recording import Recording, record
 from .support import checks
 from .support.arrays import Array
 
 _DIGITS = {"PSNR": 1, "SSIM": 2, "ESSIM": 2, "MS-SSIM": 2}
+_NOTES = {"Estimator": "this book's"} | dict.fromkeys(BASELINES, "tuned on the original")
 _UPLOAD = "my upload"
 _THRESHOLDS = {
     "zero, as in the paper": "",
@@ -46,6 +48,7 @@ _ADVICE = {
     r"a (larger|smaller) n\b": r"a \1 “Oversampling N/M”",
     r"shrink the picture with load_image\(.*?\)": "a smaller “Size M”",
     r"Use algorithm1, or record with bits=2": "Set “Bits per sample” to 2",
+    r"use estimate\(recording\), which allows": "the estimator allows",
     r" (Use algorithm1, algorithm2 or estimate|estimate\(recording\) learns .*? methods)\.": "",
 }
 
@@ -64,106 +67,47 @@ def _number(control: Any, zero: bool = False) -> float:
     return checks.number(f"“{control.description}”", control.value, zero=zero)
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    recording: Recording
-    images: dict[str, Array]
-    table: Any
-
-    def save(self, name: str) -> Path:
-        """Write the pictures, scores and recording to a new folder; nothing is overwritten."""
-        if not name.strip():
-            raise ValueError("Give the folder a name.")
-        folder = first = Path(name.strip()).expanduser().resolve()
-        copies = 1
-        while folder.exists():
-            copies += 1
-            folder = first.parent / f"{first.name}-{copies}"
-        folder.mkdir(parents=True)
-        for title, image in self.images.items():
-            file = folder / f"{title.lower().replace(' ', '-')}.png"
-            Image.fromarray(np.rint(image).astype(np.uint8)).save(file)
-        self.table.to_csv(folder / "scores.csv", index=False)
-        self.recording.save(folder / "recording.dftsign")
-        return folder
+def _labelled(kind: Any, label: str, **options: Any) -> Any:
+    return kind(description=label, style={"description_width": "10.5em"}, **options)
 
 
-class Playground:
-    """Controls to record a picture and compare methods on it. Call :meth:`show`."""
+def _tick(label: str, value: bool) -> Any:
+    layout = {"width": "auto", "margin": "2px 1em"}  # as wide as its label
+    return widgets.Checkbox(value, description=label, indent=False, layout=layout)
 
-    def __init__(self) -> None:
-        def labelled(kind: Any, label: str, **options: Any) -> Any:
-            return kind(description=label, style={"description_width": "10.5em"}, **options)
 
-        def tick(label: str, value: bool) -> Any:
-            layout = {"width": "auto", "margin": "2px 1em"}  # as wide as its label
-            return widgets.Checkbox(value, description=label, indent=False, layout=layout)
+def _rate(control: Any, below: int) -> float:
+    if not _number(control, zero=True) < below:
+        raise ValueError(f"“{control.description}” must be below {below}, not {control.value:g}.")
+    return control.value / 100
 
+
+class _Source:
+    """The controls that choose a picture: one of the book's, or the reader's own."""
+
+    def __init__(self, attempt: Callable[[Callable[[], str]], None]) -> None:
+        self.picture = _labelled(
+            widgets.Dropdown, "Picture", options=[*PICTURES, "chelsea", "text"]
+        )
         self.upload = widgets.FileUpload(description="Upload a picture", layout={"width": "14em"})
-        self.picture = labelled(widgets.Dropdown, "Picture", options=[*PICTURES, "chelsea", "text"])
-        self.path = labelled(widgets.Text, "Or a file's path", continuous_update=False)
-        self.white = labelled(widgets.Dropdown, "White level", options=list(_WHITES))
-        self.page = labelled(widgets.IntText, "Page", value=0)
         self.limit = widgets.HTML(f"<small>{_upload_limit()}</small>")
-        self.size = labelled(widgets.Dropdown, "Size M", options=[16, 32, 64, 128, 256], value=64)
-        self.ratio = labelled(widgets.FloatText, "Oversampling N/M", value=11)
-        self.bits = labelled(widgets.Dropdown, "Bits per sample", options=[1, 2], value=2)
-        self.law = labelled(widgets.Dropdown, "Noise law", options=LAWS)
-        self.level = labelled(widgets.FloatText, "Noise σ/M", value=10)
-        self.dither = labelled(widgets.FloatText, "Dither σ/M", value=0)
-        self.thresholds = labelled(widgets.Dropdown, "Thresholds", options=list(_THRESHOLDS))
-        self.unknown = tick("Hide the noise law from the methods", False)
-        self.seed = labelled(widgets.IntText, "Seed", value=0)
-        self.methods = {name: tick(name, True) for name in METHODS}
-        self.run_button = widgets.Button(description="Run", button_style="primary")
-        self.folder = labelled(widgets.Text, "Folder", value="playground-result")
-        self.save_button = widgets.Button(description="Save")
-        self.status, self.result = widgets.HTML(), widgets.HTML()
-        self.result.add_class("jp-RenderedHTMLCommon")  # JupyterLab's style for tables
-        self.status.add_class("ds-status")
+        self.path = _labelled(widgets.Text, "Or a file's path", continuous_update=False)
+        self.white = _labelled(widgets.Dropdown, "White level", options=list(_WHITES))
+        self.page = _labelled(widgets.IntText, "Page", value=0)
         self._file: io.BytesIO | Path | None = None
         self._sources: dict[str, Array] = {}
-        self._outcome: _Outcome | None = None
 
-        self.upload.observe(lambda _: self._attempt(self._read_upload), "value")
-        self.path.observe(lambda _: self._attempt(self._read_path), "value")
-        self.white.observe(lambda _: self._attempt(self._decode), "value")
-        self.page.observe(lambda _: self._attempt(self._decode), "value")
-        self.run_button.on_click(lambda _: self._attempt(self._run))
-        self.save_button.on_click(lambda _: self._attempt(self._save))
+        self.upload.observe(lambda _: attempt(self._read_upload), "value")
+        self.path.observe(lambda _: attempt(self._read_path), "value")
+        self.white.observe(lambda _: attempt(self._decode), "value")
+        self.page.observe(lambda _: attempt(self._decode), "value")
 
-    def show(self) -> None:
-        """Run the default setting and display it, with the controls if a kernel is live."""
-        summary = self._run()
-        self._say(summary)
-        if building_site():
-            markup = f"<p>{html.escape(summary)}</p>{self.result.value}"
-            publish_display_data({"text/html": markup, "text/plain": summary})
-            return
-        rows = [
-            [self.picture, self.upload, self.limit],
-            [self.path, self.white, self.page],
-            [self.size, self.ratio, self.bits, self.law, self.level, self.dither, self.seed],
-            [self.thresholds, self.unknown],
-            list(self.methods.values()),
-            [self.run_button, self.folder, self.save_button],
-        ]
-        boxes = [widgets.Box(row, layout={"flex_flow": "row wrap"}) for row in rows]
-        publish(widgets.VBox([*boxes, self.status, self.result]), f"[Playground] {summary}")
+    def rows(self) -> list[list[Any]]:
+        return [[self.picture, self.upload, self.limit], [self.path, self.white, self.page]]
 
-    def _say(self, message: str, failed: bool = False) -> None:
-        for advice, with_controls in _ADVICE.items():
-            message = re.sub(advice, with_controls, message)
-        role, colour = ("alert", "#d32f2f") if failed else ("status", "#0072B2")
-        style = f"border-left:4px solid {colour};padding-left:.6em;line-height:1.5"
-        self.status.value = f'<p role="{role}" style="{style}">{html.escape(message)}</p>'
-
-    def _attempt(self, action: Any) -> None:
-        self._say("Working…")
-        try:
-            self._say(action())
-        except Exception as error:  # a callback has no cell in which to show a traceback
-            self._say(str(error) or repr(error), failed=True)
+    def image(self, size: int) -> Array:
+        chosen = self.picture.value
+        return load_image(self._sources.get(chosen, chosen), size, crop=False)
 
     def _read_upload(self) -> str:
         if not self.upload.value:
@@ -194,56 +138,36 @@ class Playground:
         rows, columns = self._sources[_UPLOAD].shape
         return " ".join([f"Loaded {self._file.name} ({columns}×{rows} pixels). Press Run.", *notes])
 
-    def _run(self) -> str:
-        chosen = [name for name, box in self.methods.items() if box.value]
-        if not chosen:
-            raise ValueError("Tick at least one method.")
-        m, bits = self.size.value, self.bits.value
-        image = load_image(self._sources.get(self.picture.value, self.picture.value), m, crop=False)
+
+class _Instrument:
+    """The controls that say how a picture is measured."""
+
+    def __init__(self) -> None:
+        self.size = _labelled(widgets.Dropdown, "Size M", options=[16, 32, 64, 128, 256], value=64)
+        self.ratio = _labelled(widgets.FloatText, "Oversampling N/M", value=11)
+        self.bits = _labelled(widgets.Dropdown, "Bits per sample", options=[1, 2], value=2)
+        self.law = _labelled(widgets.Dropdown, "Noise law", options=LAWS)
+        self.level = _labelled(widgets.FloatText, "Noise σ/M", value=10)
+        self.dither = _labelled(widgets.FloatText, "Dither σ/M", value=0)
+        self.seed = _labelled(widgets.IntText, "Seed", value=0)
+        self.thresholds = _labelled(widgets.Dropdown, "Thresholds", options=list(_THRESHOLDS))
+        self.unknown = _tick("Hide the noise law from the methods", False)
+        self.wrong = _labelled(widgets.FloatText, "Wrong signs %", value=0)
+        self.lost = _labelled(widgets.FloatText, "Lost signs %", value=0)
+
+    def rows(self) -> list[list[Any]]:
+        return [
+            [self.size, self.ratio, self.bits, self.law, self.level, self.dither, self.seed],
+            [self.thresholds, self.unknown],
+            [self.wrong, self.lost],
+        ]
+
+    def measure(self, image: Array) -> tuple[Recording, str]:
+        """Return the recording, and its setting in words."""
+        m, bits, seed, kind = (c.value for c in (self.size, self.bits, self.seed, self.thresholds))
         noise = noise_law(self.law.value, m * _number(self.level))
         n, dither = round(m * _number(self.ratio)), m * _number(self.dither, zero=True)
-
-        images, rows, refusals = {"Original": image}, [], []
-        with remarks() as notes:
-            recording = self._record(image, n, noise, dither)
-            for name in chosen:
-                try:
-                    images[name] = (
-                        tune_baseline(image, recording, name)
-                        if name in BASELINES
-                        else METHODS[name](recording, progress=False)
-                    ).image
-                except ValueError as error:  # this method does not suit the recording
-                    refusals.append(f"{name} was left out. {error}")
-                    continue
-                remark = {"Estimator": "this book's"} | dict.fromkeys(
-                    BASELINES, "tuned on the original"
-                )
-                rows.append(
-                    {"method": name, **scores(image, images[name]), "note": remark.get(name, "")}
-                )
-        if not rows:
-            raise ValueError(" ".join(refusals))
-
-        self._outcome = _Outcome(recording, images, pd.DataFrame(rows))
-        figure = plots.pictures(images, columns=min(3, len(images)))
-        alt = f"Side by side: {', '.join(images)}."
-        shown = self._outcome.table.set_index("method")[list(_DIGITS)].rename(index=MARKED)
-        picture = to_svg(figure, alt) if building_site() else image_tag(to_png(figure), alt)
-        self.result.value = captioned(picture, alt) + table_html(
-            shown, _DIGITS, caption=MARKS, best="max"
-        )
-        setting = f"M = {m}, N = {n}, {bits}-bit samples, {self.law.value} noise"
-        return " ".join(
-            [
-                f"{setting} with σ = {noise.std():g}.{_THRESHOLDS[self.thresholds.value]}",
-                *refusals,
-                *notes,
-            ]
-        )
-
-    def _record(self, image: Array, n: int, noise: Law, dither: float) -> Recording:
-        bits, seed, kind = self.bits.value, self.seed.value, self.thresholds.value
+        flips, lost = _rate(self.wrong, 50), _rate(self.lost, 100)
         known: dict[str, Any] = {"noise": noise, "dither": dither, "seed": seed}
         if kind == "chosen in rounds":
             compare = comparator(image, n, **known)
@@ -252,7 +176,130 @@ class Playground:
             spread = 2 * np.hypot(noise.std(), dither)
             t = random_thresholds(n, spread, bits, seed=seed) if kind == "random" else None
             recording = record(image, n, bits, thresholds=t, **known)
-        return recording.with_noise(UnknownNoise()) if self.unknown.value else recording
+        setting = f"M = {m}, N = {n}, {bits}-bit samples, {self.law.value} noise"
+        setting += f" with σ = {noise.std():g}.{_THRESHOLDS[kind]}"
+        if flips or lost:
+            recording = damage(recording, flips=flips, missing=lost, seed=seed)
+            setting += f" Of the signs, {100 * flips:g} % are wrong and {100 * lost:g} % lost."
+        return recording.with_noise(UnknownNoise()) if self.unknown.value else recording, setting
+
+
+class _Outcome:
+    """What the chosen methods make of one recording."""
+
+    def __init__(self, image: Array, recording: Recording, methods: list[str]) -> None:
+        self.recording, self.images, rows = recording, {"Original": image}, []
+        self.notes: list[str] = []
+        for name in methods:
+            try:
+                if name in BASELINES:
+                    result = tune_baseline(image, recording, name)
+                else:
+                    result = METHODS[name](recording, progress=False)
+            except ValueError as error:  # this method does not suit the recording
+                self.notes.append(f"{name} was left out. {error}")
+                continue
+            if rate := result.flip_rate:
+                self.notes.append(
+                    f"The estimator found about {100 * rate:.2g} % of the signs wrong."
+                )
+            self.images[name] = result.image
+            rows.append(
+                {"method": name, **scores(image, result.image), "note": _NOTES.get(name, "")}
+            )
+        if not rows:
+            raise ValueError(" ".join(self.notes))
+        self.table = pd.DataFrame(rows)
+
+    def markup(self) -> str:
+        """Return the pictures and their scores, as HTML."""
+        figure = plots.pictures(self.images, columns=min(3, len(self.images)))
+        alt = f"Side by side: {', '.join(self.images)}."
+        shown = self.table.set_index("method")[list(_DIGITS)].rename(index=MARKED)
+        picture = to_svg(figure, alt) if building_site() else image_tag(to_png(figure), alt)
+        return captioned(picture, alt) + table_html(shown, _DIGITS, caption=MARKS, best="max")
+
+    def save(self, name: str) -> Path:
+        """Write the pictures, scores and recording to a new folder; nothing is overwritten."""
+        if not name.strip():
+            raise ValueError("Give the folder a name.")
+        folder = first = Path(name.strip()).expanduser().resolve()
+        copies = 1
+        while folder.exists():
+            copies += 1
+            folder = first.parent / f"{first.name}-{copies}"
+        folder.mkdir(parents=True)
+        for title, image in self.images.items():
+            file = folder / f"{title.lower().replace(' ', '-')}.png"
+            Image.fromarray(np.rint(image).astype(np.uint8)).save(file)
+        self.table.to_csv(folder / "scores.csv", index=False)
+        self.recording.save(folder / "recording.dftsign")
+        return folder
+
+
+class Playground:
+    """Controls to record a picture and compare methods on it. Call :meth:`show`.
+
+    Each control is an attribute, such as ``size``.
+    """
+
+    def __init__(self) -> None:
+        self._source, self._instrument = _Source(self._attempt), _Instrument()
+        for group in (self._source, self._instrument):
+            vars(self).update({name: c for name, c in vars(group).items() if name[0] != "_"})
+        self.methods = {name: _tick(name, True) for name in METHODS}
+        self.run_button = widgets.Button(description="Run", button_style="primary")
+        self.folder = _labelled(widgets.Text, "Folder", value="playground-result")
+        self.save_button = widgets.Button(description="Save")
+        self.status, self.result = widgets.HTML(), widgets.HTML()
+        self.result.add_class("jp-RenderedHTMLCommon")  # JupyterLab's style for tables
+        self.status.add_class("ds-status")
+        self._outcome: _Outcome | None = None
+
+        self.run_button.on_click(lambda _: self._attempt(self._run))
+        self.save_button.on_click(lambda _: self._attempt(self._save))
+
+    def show(self) -> None:
+        """Run the default setting and display it, with the controls if a kernel is live."""
+        summary = self._run()
+        self._say(summary)
+        if building_site():
+            markup = f"<p>{html.escape(summary)}</p>{self.result.value}"
+            publish_display_data({"text/html": markup, "text/plain": summary})
+            return
+        rows = [
+            *self._source.rows(),
+            *self._instrument.rows(),
+            list(self.methods.values()),
+            [self.run_button, self.folder, self.save_button],
+        ]
+        boxes = [widgets.Box(row, layout={"flex_flow": "row wrap"}) for row in rows]
+        publish(widgets.VBox([*boxes, self.status, self.result]), f"[Playground] {summary}")
+
+    def _say(self, message: str, failed: bool = False) -> None:
+        for advice, with_controls in _ADVICE.items():
+            message = re.sub(advice, with_controls, message)
+        role, colour = ("alert", "#d32f2f") if failed else ("status", "#0072B2")
+        style = f"border-left:4px solid {colour};padding-left:.6em;line-height:1.5"
+        self.status.value = f'<p role="{role}" style="{style}">{html.escape(message)}</p>'
+
+    def _attempt(self, action: Callable[[], str]) -> None:
+        self._say("Working…")
+        try:
+            self._say(action())
+        except Exception as error:  # a callback has no cell in which to show a traceback
+            self._say(str(error) or repr(error), failed=True)
+
+    def _run(self) -> str:
+        chosen = [name for name, box in self.methods.items() if box.value]
+        if not chosen:
+            raise ValueError("Tick at least one method.")
+        image = self._source.image(self._instrument.size.value)
+        with remarks() as warnings:
+            recording, setting = self._instrument.measure(image)
+            self._outcome = _Outcome(image, recording, chosen)
+        self.result.value = self._outcome.markup()
+        return " ".join([setting, *self._outcome.notes, *warnings])
 
     def _save(self) -> str:
         if self._outcome is None:

@@ -9,7 +9,7 @@ from scipy import ndimage, stats
 from ..fast.diagnosis import informative_signs
 from ..fast.holes import has_hole
 from ..fast.newton import HOLE_STEPS, MAX_STEPS
-from ..fast.objective import Objective
+from ..fast.objective import WIDE_BOX, Objective
 from ..fast.score import shared_score
 from ..fast.work import Work
 from ..recording import Recording, require_recording
@@ -22,8 +22,6 @@ from .image_prior import regularise
 from .search import Search
 from .spread import Spread
 
-# Room for the error to scatter freely about black and white, as the theory assumes.
-_WIDE_BOX = (-WHITE / 2, 3 * WHITE / 2)
 _NO_GAIN = (
     "With neither a noise law nor thresholds, the signs cannot tell the brightness: the picture "
     "is known only up to gain, and its brightest pixel was made white."
@@ -155,7 +153,7 @@ class _Fit:
     ) -> None:
         work = Work.allowed(require_recording(recording), max_iter)
         search, label, hole = (
-            Search(recording, _WIDE_BOX, work),
+            Search(recording, work),
             "The estimator",
             has_hole(recording),
         )
@@ -223,7 +221,7 @@ class _ErrorModel:
     def gain(self) -> float:
         """The factor by which the maximum is expected to be too bright."""
         # With very few signs the prediction runs away, but the wide box has capped the true gain.
-        return float(np.clip(1 + self.spread.gain_bias(self.errors[:4]), 1, _WIDE_BOX[1] / WHITE))
+        return float(np.clip(1 + self.spread.gain_bias(self.errors[:4]), 1, WIDE_BOX[1] / WHITE))
 
 
 def _dispersion(objective: Objective, image: Array) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 
 from ..fast.newton import minimise
-from ..fast.objective import Box
+from ..fast.objective import WIDE_BOX
 from ..fast.score import shared_score
 from ..fast.work import Work
 from ..instrument.audit import Audit
@@ -30,9 +30,9 @@ class Search:
         Any damage that a rate does not describe, in words.
     """
 
-    def __init__(self, recording: Recording, box: Box, work: Work) -> None:
-        self._given, self._box, self._work = recording, box, work
-        self._learner = Learner(recording, box, work) if recording.noise is None else None
+    def __init__(self, recording: Recording, work: Work) -> None:
+        self._given, self._work = recording, work
+        self._learner = Learner(recording, WIDE_BOX, work) if recording.noise is None else None
         self.flips, self.fault = 0.0, ""
 
     @property
@@ -70,7 +70,7 @@ class Search:
 
     def _climb(self, start: Array | None = None, tol: float | None = None) -> Steps:
         score = shared_score(self.recording.total_noise, True, self.flips)
-        return minimise(self.recording, score, tol, self._box, start, tol is None, self._work)
+        return minimise(self.recording, score, tol, WIDE_BOX, start, tol is None, self._work)
 
 
 def _leg(steps: Steps) -> _Leg:

@@ -17,6 +17,10 @@ from .terrain import FAN, ROOMS
 from .work import Work
 
 Box = tuple[float, float]
+
+WIDE_BOX = (-WHITE / 2, 3 * WHITE / 2)
+"""Room for the error to scatter freely about black and white, as the theory assumes."""
+
 Damping = Callable[[Array, Cells, Array, slice], Array]
 """Given a strip's samples, their cells and curvatures, and its rows, returns more curvature.
 

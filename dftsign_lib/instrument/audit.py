@@ -6,14 +6,20 @@ of at most e^-t, so a false alarm is rare however many signs there are.
 
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft, optimize, special
 
+from ..fast.newton import MAX_STEPS, minimise
+from ..fast.objective import WIDE_BOX
+from ..fast.score import shared_score
+from ..fast.work import Work
 from ..recording import Recording
 from ..spectrum import dft_rows, mirror
 from ..support.arrays import Array
+from ..support.threads import serial_blas
 
 _SURE = 12  # the logarithm of a ratio that is believed
 _BINS = 512  # evenly spaced in z / (2 + |z|), for a sample z less its threshold, in noise widths
@@ -30,6 +36,20 @@ _SLOWEST = 4  # widths: the longest period that is not the mark of a slightly wr
 _RUN = 16  # signs along a row or a column
 _WINDOWS = ((1, 1), (8, 1), (1, 4), (4, 4), (1, 16))  # in runs, end to end and side by side
 _FEW = 6  # windows that a burst is expected to touch
+
+
+def is_contradicted(recording: Recording, near: Array) -> bool:
+    """Tell whether even the likeliest image, sought from one ``near`` it, fails the audit.
+
+    Another image can fail on honest signs: a rough one in weak noise, or a dark one whose errors
+    the box has made all positive.
+    """
+    work, score = Work.allowed(recording, None), shared_score(recording.total_noise, True)
+    steps = work.afford(minimise(recording, score, None, WIDE_BOX, near, False, work))
+    with serial_blas():
+        for image, _ in islice(steps, MAX_STEPS):
+            near = image
+    return not Audit(recording, near).is_clean()
 
 
 class Audit:
@@ -126,8 +146,10 @@ class Audit:
         upper, unit = t[: left.shape[1]], self._recording.total_noise.width / _FINE
         bins = np.floor(np.array([upper.real, upper.imag][: len(left)]) / unit) % _PERIOD
         sums = np.bincount(bins.astype(np.intp).ravel(), left.ravel(), _PERIOD)
-        power = np.abs(fft.rfft(sums)[_PERIOD // (_SLOWEST * _FINE) :]).max() ** 2
-        return bool(power > (2 * _SURE + np.log(_PERIOD)) * np.sum(left**2))
+        peak = np.abs(fft.rfft(sums)[_PERIOD // (_SLOWEST * _FINE) :]).max()
+        # Thresholds from rounds share errors with the image, which adds less than 1 for each pixel.
+        peak -= np.prod(self._recording.shape)
+        return bool(peak > np.sqrt((2 * _SURE + np.log(_PERIOD)) * np.sum(left**2)))
 
     def _middle(self, sums: Array) -> tuple[int, int]:
         _, side, *window = np.unravel_index(sums.argmax(), sums.shape)

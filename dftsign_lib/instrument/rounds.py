@@ -1,6 +1,5 @@
 """Thresholds that are chosen in rounds, from the answers so far."""
 
-from collections import deque
 from collections.abc import Callable
 from itertools import islice
 from typing import Any, Literal
@@ -9,11 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..fast.interior import descend_inside
-from ..fast.newton import MAX_STEPS, minimise
 from ..fast.objective import Objective
 from ..fast.score import shared_score
 from ..fast.steps import rms
-from ..fast.work import Work
 from ..files.signs import as_booleans
 from ..noise import Law, Noise, shared_noise
 from ..recording import Recording
@@ -22,7 +19,7 @@ from ..support import checks
 from ..support.arrays import Array
 from ..support.progress import progress_bar
 from ..support.threads import serial_blas
-from .audit import Audit
+from .audit import Audit, is_contradicted
 from .comparator import PARTS
 from .comparator import comparator as comparator
 from .plan import PIXEL_UNIT, Plan, bands, circle
@@ -130,7 +127,7 @@ def acquire(
         failure.recording = survey.recording() if survey.plan.calls else None
         raise failure  # noqa: B904 (its cause is set)
     recording = survey.recording()
-    if survey.suspect and _is_contradicted(recording):
+    if survey.suspect and is_contradicted(recording, survey.plan.last_guess):
         checks.warn(
             "The instrument's answers do not fit the thresholds that it was given. If it rounds or "
             "clips them, give acquire its step and limit, and measure again. Check too that it "
@@ -139,15 +136,6 @@ def acquire(
             checks.MismatchWarning,
         )
     return recording
-
-
-def _is_contradicted(recording: Recording) -> bool:
-    """Audit a finished fit. In weak noise, a round's rough guess can fail on honest answers."""
-    work, score = Work.allowed(recording, None), shared_score(recording.total_noise)
-    steps = work.afford(minimise(recording, score, judged=False, work=work))
-    with serial_blas():
-        last = deque(islice(steps, MAX_STEPS), maxlen=1)
-    return any(not Audit(recording, image).is_clean() for image, _ in last)
 
 
 class _Survey:
