@@ -24,6 +24,7 @@ parts:
     chapters:
       - file: book/13-thresholds
       - file: book/14-unknown-noise
+      - file: book/15-real-instrument
   - caption: Teaching
     chapters:
       - file: book/assignments
@@ -37,6 +38,7 @@ parts:
       - file: docs/paper-tables
       - file: docs/estimator
       - file: docs/thresholds
+      - file: docs/instrument
       - file: docs/performance
       - file: docs/recording-format
       - file: book/bibliography

@@ -70,11 +70,12 @@ def kinds(kind: str, image: Array, seed: int) -> list[float]:
 
 
 def lost(image: Array, seed: int) -> list[float]:
-    """Return the MSE of Algorithm 1, then of the estimator, with all signs and with 30 % lost."""
+    """Return each method's MSE with all signs and with 30 % lost, and then its loss in dB."""
     clean = measure(image, seed)
     both = (clean, ds.damage(clean, missing=0.3, seed=seed))
     runs = product(("Algorithm 1", "Estimator"), both)
-    return [ds.mse(image, ds.METHODS[name](each, progress=False).image) for name, each in runs]
+    mse = np.array([ds.mse(image, ds.METHODS[name](r, progress=False).image) for name, r in runs])
+    return [*mse, *(decibels(mse[::2]) - decibels(mse[1::2]))]
 
 
 def coarse(step: float, image: Array, seed: int) -> list[float]:
@@ -106,10 +107,10 @@ def main() -> None:
             clean, *damaged = decibels(found[:3])
             row(kind, *np.round([clean, *(clean - damaged), found[4] / found[3]], 2))
     elif part == "lost":
-        row("Method", "All signs", "30 % lost")
-        scores = decibels(mean(lost)).round(2)
-        row("Algorithm 1", *scores[:2])
-        row("Estimator", *scores[2:])
+        row("Method", "All signs", "30 % lost", "Mean loss")
+        found = mean(lost)
+        row("Algorithm 1", *np.r_[decibels(found[:2]), found[4]].round(2))
+        row("Estimator", *np.r_[decibels(found[2:4]), found[5]].round(2))
     else:
         row("Step / σ", "Limit", "PSNR")
         for step in SIGMA * np.array([0.25, 0.5, 1, 2, 4, 8]):

@@ -37,8 +37,8 @@ class Result:
     noise : frozen SciPy distribution or None
         The law that :func:`estimate` learnt, if the recording had none.
     flip_rate : float
-        The share of signs that :func:`estimate` found to be wrong. It is 0 if it found none,
-        and for the other methods, which do not learn it.
+        The share of signs that :func:`estimate` found, or was told, to be wrong. It is 0 if
+        there were none, and for the other methods, which do not learn it.
     """
 
     image: Array = field(repr=False)

@@ -50,12 +50,14 @@ def test_both_do_well_on_clean_signs(camera, method):
 
 @pytest.mark.parametrize("bits", [1, 2])
 @pytest.mark.parametrize("ties", ["ignore", "count"])
-def test_signs_that_disagree_are_each_obeyed_or_both_left_out(bits, ties):
+@pytest.mark.parametrize("missing", [0, 0.3])
+def test_signs_that_disagree_are_each_obeyed_or_both_left_out(bits, ties, missing):
     recording = ds.record(ramp((4, 4)), 21, bits, noise=stats.norm(scale=300), mirrored=False)
+    recording = ds.damage(recording, missing=missing)
     matrix, signs = regression(recording)
-    y = 2 * signs - 1
+    y = 2 * np.ravel([recording.X.real, recording.X.imag][:bits])  # 0 where a sign is lost
     partners = np.ravel([mirror(plane) ^ part for part, plane in enumerate(recording.planes)])
-    used = (signs == partners) | (ties == "count")
+    used = ((signs == partners) | (ties == "count")) & (y != 0)
     spectra = [np.abs(np.fft.fft2(ds.load_image(name, 4), (21, 21))) for name in COL_PICTURES]
     col = to_pixels(matrix, np.tile(np.mean(spectra, axis=0).ravel(), bits) * y)
     biht = to_pixels(matrix, y)

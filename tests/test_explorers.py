@@ -241,3 +241,17 @@ def test_the_playground_offers_thresholds_and_an_unknown_law(playground, tmp_pat
     assert ds.Recording.load(tmp_path / "out" / "recording.dftsign").noise is None
     rebuilt = ds.load_image(tmp_path / "out" / "estimator.png")
     assert ds.psnr(ds.load_image("camera", 16), rebuilt) > 28
+
+
+def test_the_playground_offers_damage(playground, tmp_path):
+    playground.wrong.value, playground.lost.value = 2, 30
+    playground.run_button.click()
+    assert re.search(r"estimator found about [12][.\d]* % of the signs", playground.status.value)
+    assert "contradict" in playground.status.value and "estimate(" not in playground.status.value
+    playground.folder.value = str(tmp_path / "out")
+    playground.save_button.click()
+    lost = ds.Recording.load(tmp_path / "out" / "recording.dftsign").missing
+    assert lost.mean() == pytest.approx(0.3, abs=0.02)
+    playground.wrong.value = 50
+    playground.run_button.click()
+    assert "“Wrong signs %” must be below 50" in playground.status.value

@@ -20,6 +20,7 @@ HEADER = {
     "noise": {"family": "norm", "parameters": {"scale": 5}},
     "dither": 0,
 }
+LOSSY = HEADER | {"thresholds": None, "masks": 1}
 LAWS = [stats.norm(0, 3), stats.uniform(-2, 4), stats.t(df=3, scale=0.1), stats.beta(2, 2, -1, 2)]
 
 
@@ -82,6 +83,9 @@ def test_any_damage_is_noticed(path, data):
         (b"\x89PNG and so on and so on", "not a recording"),
         (by_the_manual(HEADER, version=4), "newer"),
         (by_the_manual(HEADER, version=2), "header"),
+        (by_the_manual(LOSSY | {"masks": 2}, version=3), "count of masks"),
+        (by_the_manual(LOSSY, version=3), "truncated"),
+        (by_the_manual(LOSSY, b"\xa0\x80\xff\x80", 3), "No sign is left"),
         (by_the_manual(HEADER | {"thresholds": {"kind": "array"}}, version=2), "truncated"),
         (by_the_manual(HEADER | {"thresholds": {"kind": "other"}}, version=2), "thresholds"),
         (by_the_manual(HEADER | {"thresholds": {"kind": "array"}}, b"\xff" * 50, 2), "finite"),
@@ -144,7 +148,7 @@ def thresholds_by_the_manual(content):
     start = 16 + struct.unpack_from("<I", content, 12)[0]
     header = json.loads(content[16:start])
     n, bits, (m1, m2), plan = (header[key] for key in ("n", "bits", "shape", "thresholds"))
-    start += bits * -(-n * n // 8)
+    start += (bits + header.get("masks", 0)) * -(-n * n // 8)
     rounds, (b1, b2) = plan["rounds"], ((n // 2 * m // n).bit_length() + 1 for m in (m1, m2))
     counts = 2 * n, rounds * m1 * m2, rounds * b1 * b2
     numbers = struct.unpack_from("<{}i{}H{}d".format(*counts), content, start)
@@ -182,6 +186,36 @@ def test_the_version_2_file_opens_whole_and_follows_the_manual():
         assert recording.thresholds[k1].tolist() == expected
     image = np.add.outer(np.arange(12) * 10, np.arange(16) % 2 * 100)
     assert ds.psnr(image, ds.algorithm2(recording).image) > 35
+
+
+def test_the_version_3_file_opens_whole_and_follows_the_manual(path):
+    content = (file := VERSION_1.with_name("version-3.dftsign")).read_bytes()
+    recording, wanted = ds.Recording.load(file), thresholds_by_the_manual(content)
+    for k1, k2 in np.ndindex(23, 48):
+        parts = (50 * max(-40, min(round(wanted(part, k1 + 1, k2) / 50), 40)) for part in (0, 1))
+        assert recording.thresholds[k1 + 1, k2] == complex(*parts)
+    start = 16 + struct.unpack_from("<I", content, 12)[0]
+    bits = np.unpackbits(np.frombuffer(content, np.uint8, 4 * 288, start))
+    signs, lost = bits.reshape(2, 2, 48, 48).astype(bool)
+    assert np.array_equal(recording.missing, lost)
+    assert np.array_equal(recording.planes & ~lost, signs)
+    assert ds.psnr(ds.load_image("camera", 6)[:5], ds.estimate(recording).image) > 35
+    recording.save(path)
+    assert path.read_bytes() == content
+
+
+@given(st.integers(7, 30), st.sampled_from([1, 2]), st.booleans())
+def test_lost_signs_cost_one_more_bit_a_sample_and_change_nothing_else(path, n, bits, mirrored):
+    made = ds.record([[9.0]], n, bits, noise=stats.norm(scale=20), mirrored=mirrored)
+    sizes = []
+    for recording, version in ((ds.damage(made), 1), (ds.damage(made, missing=0.4), 3)):
+        recording.save(path)
+        loaded, content = ds.Recording.load(path), path.read_bytes()
+        assert np.array_equal(loaded.missing, recording.missing)
+        assert np.array_equal(loaded.planes, recording.planes)
+        assert content[8] == version
+        sizes.append(len(content) - struct.unpack_from("<I", content, 12)[0])
+    assert sizes[1] - sizes[0] == -(-n * n // 8)
 
 
 def test_a_file_from_rounds_is_small_and_exact(path):

@@ -28,6 +28,7 @@ _LONG = {
     "11-estimator",
     "13-thresholds",
     "14-unknown-noise",
+    "15-real-instrument",
 }  # these start first
 
 

@@ -56,6 +56,7 @@ def estimate(
     *,
     prior: bool = True,
     debias: bool = True,
+    flips: float | None = None,
     max_iter: int | None = None,
     callback: Callback | None = None,
     progress: bool | None = None,
@@ -71,6 +72,8 @@ def estimate(
         Use an image prior, whose strength is chosen from the recording.
     debias : bool
         Remove the excess brightness. With both switches off this is maximum likelihood.
+    flips : float, optional
+        The rate of wrong signs, if it is known; 0 trusts every sign. By default it is learnt.
     max_iter, callback, progress
         As in :func:`algorithm1`; they concern the search for the likelihood's maximum.
 
@@ -88,7 +91,9 @@ def estimate(
     image. If the first step does not converge, the rest are left out and the result says so.
     They are also left out if hardly any sample is within the noise of its known threshold.
     """
-    return _Fit(recording, max_iter, callback, progress).result(prior, debias)
+    if flips is not None:
+        flips = checks.chance("flips", flips, below=0.5)
+    return _Fit(recording, max_iter, callback, progress, flips).result(prior, debias)
 
 
 def estimate_stages(recording: Recording, *, max_iter: int | None = None) -> dict[str, Result]:
@@ -150,10 +155,11 @@ class _Fit:
         max_iter: int | None = None,
         callback: Callback | None = None,
         progress: bool | None = None,
+        flips: float | None = None,
     ) -> None:
         work = Work.allowed(require_recording(recording), max_iter)
         search, label, hole = (
-            Search(recording, work),
+            Search(recording, work, flips),
             "The estimator",
             has_hole(recording),
         )
@@ -161,9 +167,11 @@ class _Fit:
         ending = run(work.afford(search.steps()), recording, label, limit, callback, progress)
         maximum = conclude(label, *ending, work.spent, hole)
         self._recording, self.fault = search.recording, search.fault
-        if flips := search.flips:
-            found = f"It found about {100 * flips:.2g} % of the signs wrong, and allowed for that."
-            maximum = replace(maximum, flip_rate=flips, message=f"{maximum.message} {found}")
+        if rate := search.flips:
+            found = f" It found about {100 * rate:.2g} % of the signs wrong, and allowed for that."
+            maximum = replace(
+                maximum, flip_rate=rate, message=maximum.message + found * (not flips)
+            )
         if recording.noise is None:
             maximum = replace(maximum, noise=self._recording.noise)
         self.maximum = vetted(maximum, self._recording, recording.bits, self.fault)

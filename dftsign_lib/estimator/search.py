@@ -20,7 +20,7 @@ _Leg = Generator[tuple[Array, None], None, tuple[Array, bool | None]]
 
 
 class Search:
-    """What has been learnt beside the image, so far.
+    """What has been learnt beside the image, so far. A rate of ``flips`` that is given is believed.
 
     Attributes
     ----------
@@ -30,8 +30,8 @@ class Search:
         Any damage that a rate does not describe, in words.
     """
 
-    def __init__(self, recording: Recording, work: Work) -> None:
-        self._given, self._work = recording, work
+    def __init__(self, recording: Recording, work: Work, flips: float | None = None) -> None:
+        self._given, self._work, self._told = recording, work, flips
         self._learner = Learner(recording, WIDE_BOX, work) if recording.noise is None else None
         self.flips, self.fault = 0.0, ""
 
@@ -43,7 +43,9 @@ class Search:
     def steps(self) -> Steps:
         """Yield iterates; the last comes with the verdict."""
         image, verdict = yield from _leg(self._learner.steps() if self._learner else self._climb())
-        if not self.recording.simulated:
+        if self._told:
+            image, verdict = yield from self._forgive(image)
+        elif self._told is None and not self.recording.simulated:
             if (audit := Audit(self.recording, image)).has_flips():
                 image, verdict = yield from self._forgive(image)
                 audit = Audit(self.recording, image, self.flips)
@@ -60,8 +62,8 @@ class Search:
             law, width = self.recording.noise, self.recording.total_noise.width
             core = law.dist.core(width)
             self._learner.recording = self.recording.with_noise(Noise(core()))
-        self.flips = Audit(self.recording, image).rate()
-        for _ in range(_ROUNDS):
+        self.flips = self._told or Audit(self.recording, image).rate()
+        for _ in range(0 if self._told else _ROUNDS):
             image, _ = yield from _leg(self._climb(image, ROUGH))
             before, self.flips = self.flips, Audit(self.recording, image, self.flips).rate()
             if abs(self.flips - before) < _SETTLED * before + _SLIGHT:

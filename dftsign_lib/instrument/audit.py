@@ -35,20 +35,24 @@ _FINE, _PERIOD = 8, 2**16  # bins of the threshold: in a noise width, and before
 _SLOWEST = 4  # widths: the longest period that is not the mark of a slightly wrong law
 _RUN = 16  # signs along a row or a column
 _WINDOWS = ((1, 1), (8, 1), (1, 4), (4, 4), (1, 16))  # in runs, end to end and side by side
+_EVERY = 4  # steps between audits on the way
 _FEW = 6  # windows that a burst is expected to touch
 
 
 def is_contradicted(recording: Recording, near: Array) -> bool:
-    """Tell whether even the likeliest image, sought from one ``near`` it, fails the audit.
+    """Tell whether every image fails the audit, on the way from one ``near`` it to the likeliest.
 
-    Another image can fail on honest signs: a rough one in weak noise, or a dark one whose errors
+    One image alone can fail on honest signs: a rough one in weak noise, or a dark one whose errors
     the box has made all positive.
     """
     work, score = Work.allowed(recording, None), shared_score(recording.total_noise, True)
-    steps = work.afford(minimise(recording, score, None, WIDE_BOX, near, False, work))
+    start = near if recording.guess is None else None  # thresholds have an approach of their own
+    steps = work.afford(minimise(recording, score, None, WIDE_BOX, start, False, work))
     with serial_blas():
-        for image, _ in islice(steps, MAX_STEPS):
+        for count, (image, _) in enumerate(islice(steps, MAX_STEPS)):
             near = image
+            if count % _EVERY == _EVERY - 1 and Audit(recording, near).is_clean():
+                return False
     return not Audit(recording, near).is_clean()
 
 
@@ -60,27 +64,18 @@ class Audit:
 
     def __init__(self, recording: Recording, image: Array, forgiven: float = 0.0) -> None:
         noise = recording.total_noise
-        self._recording, self._cells = recording, _cells(recording, image)
-        # These tables go by a sign's margin, which is z if it is positive and -z if not.
-        self._clean = np.maximum(noise.cdf(noise.width * _CENTRES), _TINY)
-        self._chances = forgiven + (1 - 2 * forgiven) * self._clean
+        self._recording, self._cells, self._forgiven = recording, _cells(recording, image), forgiven
+        # The tables go by a sign's margin, which is z if it is positive and -z if not.
         counts = np.bincount(self._cells.ravel(), minlength=_LOST + 1)
-        counts = counts[_BINS - 1 :: -1] + counts[_BINS:_LOST]
+        self._counts = counts[_BINS - 1 :: -1] + counts[_BINS:_LOST]
+        self._exact = np.maximum(noise.cdf(noise.width * _CENTRES), _TINY)
+        # The image's own error blurs the edge of a law, so the tests allow it a Gaussian's tail.
+        tail = special.ndtr(-np.abs(_CENTRES)) / 2
+        self._lenient = np.clip(self._exact, tail, 1 - tail)
+        self._blurred = (self._lenient != self._exact) & (tail > _RARE)
 
-        # An image leans toward each sign, by its pull times its sample's variance. That matters
-        # among thresholds, which may leave few samples so large that only a flip explains them.
-        margins = _CENTRES
-        if forgiven and recording.thresholds is not None:
-            pulls = np.gradient(np.log(self._chances), _CENTRES)
-            margins = margins - pulls * image.size / max(counts @ pulls**2, image.size)
-        # Its error also blurs the edge of a law, so a tail thinner than a Gaussian's is left out.
-        gaussian = special.ndtr(-np.abs(_CENTRES))
-        blurred = (np.minimum(self._clean, self._clean[::-1]) < gaussian / 2) & (gaussian > _RARE)
-        self._margins, self._counts = margins[~blurred], counts[~blurred]
-
-    def _misfit(self, log_scale: float, rate: float) -> float:
-        logs = np.interp(np.exp(log_scale) * self._margins, _CENTRES, np.log(self._clean))
-        return -float(self._counts @ np.log(rate + (1 - 2 * rate) * np.exp(logs)))
+    def _misfit(self, rate: float) -> float:
+        return -float(self._counts @ np.log(_flipped(self._lenient, rate)))
 
     def _best_rate(self, misfit: Callable[[float], float]) -> float:
         bounds = np.log([0.1 / max(self._counts.sum(), 1), _MOST])
@@ -88,12 +83,25 @@ class Audit:
 
     def has_flips(self) -> bool:
         """Tell whether some rate of random flips explains the signs far better than none does."""
-        misfit = partial(self._misfit, 0)
-        return misfit(0) - misfit(self._best_rate(misfit)) > _SURE
+        return self._misfit(0) - self._misfit(self._best_rate(self._misfit)) > _SURE
 
     def rate(self) -> float:
         """Fit that rate, along with a scale: an image that trusted wrong signs is far too dim."""
-        return self._best_rate(lambda rate: _least(partial(self._misfit, rate=rate), _SCALES).fun)
+        margins, counts, logs = _CENTRES, self._counts * ~self._blurred, np.log(self._exact)
+        # An image leans toward each sign, by its pull times its sample's variance. That matters
+        # among thresholds, which may leave few samples so large that only a flip explains them.
+        if self._forgiven and self._recording.thresholds is not None:
+            pulls = np.gradient(np.log(_flipped(self._exact, self._forgiven)), _CENTRES)
+            pixels = np.prod(self._recording.shape)
+            margins = margins - pulls * pixels / max(self._counts @ pulls**2, pixels)
+
+        def misfit(log_scale: float, rate: float) -> float:
+            chances = np.exp(np.interp(np.exp(log_scale) * margins, _CENTRES, logs))
+            return -float(counts @ np.log(_flipped(chances, rate)))
+
+        rate = self._best_rate(lambda rate: _least(partial(misfit, rate=rate), _SCALES).fun)
+        # A very dim image may have no sample beyond the blur, and then only the tests see flips.
+        return max(rate, self._best_rate(self._misfit)) if self._blurred.any() else rate
 
     def is_clean(self) -> bool:
         """Tell whether the noise alone accounts for the signs."""
@@ -118,7 +126,7 @@ class Audit:
 
         Return the frequency at the middle of the plainest one, or None.
         """
-        chances = np.maximum(self._chances, np.maximum(special.ndtr(_CENTRES) / 2, _FAIR))
+        chances = np.maximum(_flipped(self._lenient, self._forgiven), _FAIR)
         seen, positive = np.r_[chances[::-1], chances], np.arange(_LOST) >= _BINS
         best, place = float(_SURE), None
         # The rival accounts: in a few windows, half the signs are made positive, or negative, or
@@ -142,7 +150,8 @@ class Audit:
         """
         if (t := self._recording.thresholds) is None:
             return False
-        left = np.r_[self._chances[::-1] - 1, 1 - self._chances, 0].take(self._cells).sum(axis=1)
+        surprise = 1 - _flipped(self._exact, self._forgiven)
+        left = np.r_[-surprise[::-1], surprise, 0].take(self._cells).sum(axis=1)
         upper, unit = t[: left.shape[1]], self._recording.total_noise.width / _FINE
         bins = np.floor(np.array([upper.real, upper.imag][: len(left)]) / unit) % _PERIOD
         sums = np.bincount(bins.astype(np.intp).ravel(), left.ravel(), _PERIOD)
@@ -156,6 +165,10 @@ class Audit:
         k = (np.add(window, 0.5) * self._cells.shape[2:] / sums.shape[2:]).astype(int)
         k1, k2 = (-k if side else k) % self._cells.shape[-1]
         return int(k1), int(k2)
+
+
+def _flipped(chances: Array, rate: float) -> Array:
+    return rate + (1 - 2 * rate) * chances
 
 
 def _least(function: Callable[[float], float], bounds: ArrayLike) -> optimize.OptimizeResult:

@@ -128,6 +128,28 @@ def recorded_without_thresholds(monkeypatch):
     monkeypatch.setattr(ds, "record", lambda *a, **k: right(*a, **k | {"thresholds": None}))
 
 
+def no_weights(monkeypatch):
+    monkeypatch.setattr(Grid, "weights", lambda grid, planes: None)
+
+
+def never_forgiving(monkeypatch):
+    right = ds.estimate
+    monkeypatch.setattr(ds, "estimate", lambda *a, **k: right(*a, **k | {"flips": 0}))
+
+
+def wrong_rate(monkeypatch):
+    right = ds.estimate
+    monkeypatch.setattr(ds, "estimate", lambda *a, **k: right(*a, **k | {"flips": 0.04}))
+
+
+def no_projection(monkeypatch):
+    monkeypatch.setattr(picard, "P", WRONG["P"]["identity"])
+
+
+def heavier_tails(monkeypatch):
+    monkeypatch.setattr(stats, "norm", stats.logistic)
+
+
 def stretched_to_white(monkeypatch):
     right = ds.algorithm1
     stretch = lambda result: replace(result, image=result.image * 255 / result.image.max())  # noqa: E731
@@ -151,6 +173,9 @@ def always_mirrored(monkeypatch):
         ("Theorem 14.2", recorded_without_thresholds),
         ("Theorem 14.3", always_gaussian),
         ("Lemma 1.4", always_gaussian),
+        ("Lemma 15.1", heavier_tails),
+        *product(["Theorem 15.2"], [no_weights, no_projection]),
+        *product(["Lemma 15.3"], [never_forgiving, wrong_rate]),
     ],
 )
 def test_the_later_checks_can_fail(statement, fault, monkeypatch):
