@@ -15,7 +15,7 @@ from .images import as_image
 from .instrument.losses import as_missing, mask_of, pair_weights, stand_in
 from .instrument.plan import Plan
 from .noise import Law, Noise, UnknownNoise, shared_noise
-from .spectrum import WHITE, dft_rows, fill_mirror, mirror
+from .spectrum import WHITE, dft_rows, fill_mirror, lone, mirror
 from .support import checks
 from .support.arrays import Array, Signs, Spectrum
 from .support.measured import is_weak as is_weak
@@ -190,7 +190,12 @@ class Recording:
     @cached_property
     def mirrored(self) -> bool:
         """Whether the signs at k and -k always agree, and so are taken to be copies."""
-        return np.array_equal(self.real, mirror(self.real))
+        for odd, plane in enumerate(self.masked_planes):
+            differ = np.ma.filled(plane ^ mirror(plane) ^ bool(odd), False)
+            differ[np.ix_(lone(self.n), lone(self.n))] = False
+            if differ.any():
+                return False
+        return True
 
     @cached_property
     def weights(self) -> Array | None:

@@ -141,6 +141,13 @@ def test_a_burst_or_a_stuck_row_is_never_silent(clean, place, fault):
         ds.error_map(recording)
 
 
+def test_a_row_stuck_in_the_imaginary_part_alone_is_found():
+    made = ds.record(IMAGE, N, 2, noise=NOISE)
+    imag = made.imag | (np.arange(N)[:, None] == 250)
+    with pytest.warns(ds.MismatchWarning, match=r"about k = \(250,"):
+        ds.estimate(ds.Recording.from_signs(made.real, imag, shape=made.shape, noise=NOISE))
+
+
 def test_the_place_of_a_stuck_row_is_named_and_the_advice_works(clean):
     signs, row = clean.real.copy(), np.arange(N)[:, None] + np.zeros(N) == 250
     signs[row] = True

@@ -11,7 +11,11 @@ from .losses import as_mask
 
 
 def damage(
-    recording: Recording, *, flips: ArrayLike = 0.0, missing: ArrayLike = 0.0, seed: Seed = 0
+    recording: Recording,
+    *,
+    flips: ArrayLike = 0.0,
+    missing: ArrayLike | None = None,
+    seed: Seed = 0,
 ) -> Recording:
     """Return a copy of a recording in which some signs are wrong, and some lost.
 
@@ -44,7 +48,7 @@ def damage(
         return masks
 
     wrong = struck("flips", flips, 0.5, [flip_rng] * bits)
-    lost = struck("missing", missing, 1, [loss_rng])
+    lost = struck("missing", 0 if missing is None else missing, 1, [loss_rng])
     if recording.missing is not None:
         lost = lost | recording.missing
     planes = [plane ^ mask for plane, mask in zip(recording.planes, wrong, strict=True)]

@@ -5,7 +5,7 @@ sums are of whole numbers below 2⁵³, which doubles add exactly in any order, 
 numbers come from a hash that is written out here.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -56,7 +56,7 @@ class Plan:
     waves: NDArray[np.int32]
     guesses: NDArray[np.uint16]
     jitters: Array
-    converter: Converter = field(default_factory=Converter)
+    converter: Converter = Converter()
 
     @property
     def n(self) -> int:
