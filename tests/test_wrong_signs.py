@@ -82,12 +82,12 @@ def test_the_bound_allows_for_flips():
 def test_one_wrong_sign_is_noticed_and_costs_little():
     wrong, losses = np.zeros((N, N), bool), []
     wrong[0, 0] = True
-    for seed in range(6):  # now and then the search also writes off a right sign
+    for seed in range(6):  # without the appeal, the first of these also writes off a right sign
         made = ds.record(IMAGE, N, noise=NOISE, seed=seed)
         result = ds.estimate(ds.damage(made, flips=wrong))
         assert 0 < result.flip_rate < 1e-3 and "of the signs wrong" in result.message
         losses.append(ds.psnr(IMAGE, ds.estimate(made).image) - ds.psnr(IMAGE, result.image))
-    assert abs(np.mean(losses)) < 0.3
+    assert abs(np.mean(losses)) < 0.3 and max(losses) < 1
 
 
 def measured(kind):

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 from ..fast.newton import minimise
 from ..fast.objective import WIDE_BOX
-from ..fast.score import shared_score
+from ..fast.score import Score, shared_score
 from ..fast.work import Work
 from ..instrument.audit import Audit
 from ..noise import Noise
@@ -14,6 +14,7 @@ from .learning import ROUGH, Learner
 
 _ROUNDS = 12  # at most, of fitting the rate of wrong signs
 _SETTLED, _SLIGHT = 0.02, 1e-4  # they end when it changes by less than this share of it, plus this
+_APPEAL = 20  # noise widths: a right sign where the spectrum is steep can be missed by so much
 
 _Leg = Generator[tuple[Array, None], None, tuple[Array, bool | None]]
 """Yields iterates, but returns the one that has a verdict."""
@@ -68,10 +69,15 @@ class Search:
             before, self.flips = self.flips, Audit(self.recording, image, self.flips).rate()
             if abs(self.flips - before) < _SETTLED * before + _SLIGHT:
                 break
+        # An appeal: a sign that was written off gets its pull back, unless it is far out of reach.
+        hearing = Score(self.recording.total_noise, True, self.flips, _APPEAL)
+        image, _ = yield from _leg(self._climb(image, ROUGH, hearing))
         return (yield from _leg(self._climb(image)))
 
-    def _climb(self, start: Array | None = None, tol: float | None = None) -> Steps:
-        score = shared_score(self.recording.total_noise, True, self.flips)
+    def _climb(
+        self, start: Array | None = None, tol: float | None = None, score: Score | None = None
+    ) -> Steps:
+        score = score or shared_score(self.recording.total_noise, True, self.flips)
         return minimise(self.recording, score, tol, WIDE_BOX, start, tol is None, self._work)
 
 

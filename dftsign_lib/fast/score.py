@@ -23,6 +23,7 @@ class Score:
 
     The paper's fixed point has c = 1. Maximum likelihood has c = f / (F·(1 - F)).
     If a share ``flips`` of the signs arrive reversed, F stands for flips + (1 - 2·flips)·F.
+    Then c dies away, unless ``reach`` holds it up for about that many noise widths.
     The cells are evenly spaced in z / (width + |z|), so they cover the whole line.
 
     Attributes
@@ -36,7 +37,9 @@ class Score:
         About the pull of a sign that is plainly wrong.
     """
 
-    def __init__(self, noise: Noise, likelihood: bool = False, flips: float = 0.0) -> None:
+    def __init__(
+        self, noise: Noise, likelihood: bool = False, flips: float = 0.0, reach: float = 0.0
+    ) -> None:
         self.noise, self.width, self.likelihood = noise, noise.width, likelihood
         self.flips = flips
         self._knots = z = _knots(self.width)
@@ -58,6 +61,8 @@ class Score:
             # all others, so it is held constant where a flip is too rare to trust it.
             trusted = tail > (0.05 if noise.bounded else 1e-15)
             c = np.interp(z, z[trusted], ratio[trusted])
+        if reach:
+            c = np.maximum(c, c[_CELLS // 2] / (1 + (z / (reach * self.width)) ** 2))
         self.curvature, self.variance = c * density, c * c * spread
         self.information, self.peak = ratio * density, float(self.curvature.max())
         self.force = self.peak * self.width * math.sqrt(2 * math.pi)
