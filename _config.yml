@@ -27,6 +27,7 @@ sphinx:
     tools.blocks: .
     tools.links: .
     tools.lab: .
+    tools.live_figures: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

@@ -1,41 +1,36 @@
 // The worker's side of the lab: the page calls these by name, and waits for each answer.
 
+/** @import { Choice } from "./core/methods.js" */
 /** @import { NoiseSetting } from "./core/noise.js" */
+/** @import { Objective } from "./core/objective.js" */
 /** @import { Picture, Pixels } from "./core/pixels.js" */
 /** @import { Recording } from "./core/recording.js" */
 /** @import { Ending, Steps } from "./core/verdict.js" */
-import { bihtSi, col } from "./core/baselines.js";
 import { decode } from "./core/decode.js";
-import { newton } from "./core/newton.js";
-import { Objective } from "./core/objective.js";
-import { picard } from "./core/picard.js";
+import { erase } from "./core/losses.js";
+import { begin } from "./core/methods.js";
 import { fitGain, plus, psnr, rms } from "./core/pixels.js";
-import { checkSampling, record } from "./core/recording.js";
+import { record } from "./core/recording.js";
 import { resize } from "./core/resize.js";
 import { readRecording, writeRecording } from "./core/storage.js";
 
 /**
- * @typedef {object} Choice
- * @property {string} method "Algorithm 1", "Algorithm 2", "COL" or "BIHT-SI".
- * @property {string} solver "newton" or "picard".
- * @property {number} gamma In units of 1/f_max.
- */
-
-/**
  * @typedef {object} Frame
  * @property {Pixels} image The last iterate; a baseline's is given the gain, if there is an original.
- * @property {number[]} values For each new step its PSNR or, with no original, its RMS length.
+ * @property {number[]} lengths Of each new step, in grey levels RMS. There may be none.
+ * @property {number[]} scores The PSNR after each, if there is an original.
  * @property {Ending} [ending]
  * @property {{expected: number, seen: number}} [flips] At the end of Algorithm 1 or 2.
  */
 
-const FRAME_TIME = 80; // milliseconds of work before the page is shown the result
+const FRAME_TIME = 25; // milliseconds of work before the page is heard again
 
 /** @type {{steps: Steps, image: Pixels, original?: Pixels, objective?: Objective}} */
 let run;
 
 export const calls = {
   decode,
+  erase,
   readRecording,
   writeRecording,
 
@@ -50,46 +45,32 @@ export const calls = {
 
   /**
    * The original goes to the scoring alone.
-   * @param {Recording} recording @param {Choice} choice @param {Picture[]} others @param {Pixels} [original]
+   * @param {Recording} recording @param {Choice} choice @param {Picture[]} others
+   * @param {Picture} [last] @param {Pixels} [original]
    */
-  start(recording, { method, solver, gamma }, others, original) {
-    const { shape, n, planes } = recording,
-      image = new Float64Array(shape[0] * shape[1]);
-    if (method === "COL" || method === "BIHT-SI") {
-      run = {
-        image,
-        original,
-        steps: method === "COL" ? col(recording, others) : bihtSi(recording),
-      };
-      return;
-    }
-    const bits = method === "Algorithm 1" ? 1 : 2;
-    if (bits > planes.length)
-      throw new Error("Algorithm 2 needs two bits, and this recording has one.");
-    checkSampling(shape, n, bits);
-    const objective = new Objective({ ...recording, planes: planes.slice(0, bits) });
-    run = {
-      image,
-      original,
-      objective,
-      steps: solver === "picard" ? picard(objective, gamma) : newton(objective),
-    };
+  start(recording, choice, others, last, original) {
+    const { shape } = recording,
+      guess = last && resize(last, shape).pixels;
+    const image = guess ?? new Float64Array(shape[0] * shape[1]);
+    run = { image, original, ...begin(recording, choice, others, guess) };
   },
 
   /** Take at most this many steps. @param {number} count @returns {Frame} */
   advance(count) {
     const { steps, original, objective } = run,
-      deadline = performance.now() + FRAME_TIME,
-      values = [];
+      deadline = performance.now() + FRAME_TIME;
+    /** @type {Frame} */
+    const frame = { image: run.image, lengths: [], scores: [] };
     do {
       const { done, value } = steps.next();
-      if (done)
-        return { image: run.image, values, ending: value, flips: objective?.flips(run.image) };
-      const image = original && !objective ? fitGain(original, value) : value;
-      values.push(original ? psnr(original, image) : rms(plus(image, run.image, -1)));
-      run.image = image;
-    } while (values.length < count && performance.now() < deadline);
-    return { image: run.image, values };
+      if (done) return { ...frame, ending: value, flips: objective?.flips(run.image) };
+      if (!value) continue;
+      frame.image = original && !objective ? fitGain(original, value) : value;
+      frame.lengths.push(rms(plus(frame.image, run.image, -1)));
+      if (original) frame.scores.push(psnr(original, frame.image));
+      run.image = frame.image;
+    } while (frame.lengths.length < count && performance.now() < deadline);
+    return frame;
   },
 };
 

@@ -5,12 +5,14 @@ JupyterLab and Colab show the same text as it is.
 """
 
 import re
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
 KINDS = ("Theorem", "Lemma", "Proof", "Algorithm", "Exercise", "Goals", "Departure")
 PUNCTUATION = re.compile(r"[.,;:?!)]+")
+VERBATIM = re.compile(r'<\w+(?= [^<>]*?class="[^"]*\b(?:notranslate|sig-object)\b)')
 
 
 def style_blocks(app: Sphinx, doctree: nodes.document) -> None:
@@ -48,8 +50,17 @@ def bind_punctuation(app: Sphinx, doctree: nodes.document) -> None:
             parent.replace(formula, pair)
 
 
+def forbid_translation(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Mark formulas and code in the standard way. Not every translator knows Sphinx's class."""
+    if "body" in context:
+        context["body"] = VERBATIM.sub(r'\g<0> translate="no"', context["body"])
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.connect("doctree-read", style_blocks)
     app.connect("doctree-read", bind_punctuation)
+    app.connect("html-page-context", forbid_translation)
     return {"parallel_read_safe": True}

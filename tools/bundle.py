@@ -10,6 +10,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from sphinx.application import Sphinx
+
 LIVE = Path(__file__).parent.parent / "live"
 
 _IMPORT = re.compile(r'^import \{[\w\s,]*\} from "([^"]+)";\n', re.MULTILINE)
@@ -38,4 +40,12 @@ def join(entry: Path) -> str:
 def script() -> str:
     """Return the whole of the lab's script."""
     worker = json.dumps(join(LIVE / "worker.js"))
-    return f"(() => {{\n{join(LIVE / 'page' / 'lab.js')}\nstartLabs({worker});\n}})();\n"
+    return f"(() => {{\n{join(LIVE / 'page' / 'lab.js')}\nstartLab({worker});\n}})();\n"
+
+
+def publish(app: Sphinx, name: str, source: str) -> None:
+    """Write a script into the site, and load it on the page in hand."""
+    path = Path(app.outdir) / "_static" / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(source, encoding="utf-8")
+    app.add_js_file(name)

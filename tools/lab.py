@@ -10,13 +10,16 @@ Markdown for the site alone, and go before the lab. A comment that opens with "s
     <!-- site
     The edges came first.
     -->
+
+A link with settings after its #, such as ``[none](12-playground.ipynb#level=0)``, sets a lab.
 """
 
 import base64
+import html
 import io
 import json
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,23 +28,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 from sphinx.application import Sphinx
+from sphinx.util import logging
 
 from . import bundle
+from .presets import LABS, NEEDS, PICTURES, START
 
-START: dict[str, Any] = {
-    "size": 64, "ratio": 16, "bits": 1, "law": "norm", "level": 10, "dither": 0, "seed": 0,
-    "method": "Algorithm 1", "solver": "newton", "gamma": 1.9,
-}  # fmt: skip
-LABS: dict[str, tuple[list[str], dict[str, Any]]] = {
-    "full": (list(START), {}),
-    "picture": (["ratio"], {}),
-    "iteration": (["gamma"], {"size": 32, "ratio": 8, "solver": "picard"}),
-}
-"""For each kind of lab, the controls that it shows and how its start differs."""
+logger = logging.getLogger(__name__)
 
 _REQUEST = re.compile(r"<!-- lab: (\w+)(.*?)-->", re.DOTALL)
 _SITE_ONLY = re.compile(r"<!-- site\n(.*?)-->", re.DOTALL)
 _PLACE = re.compile(r"<!-- lab: (\w+) -->")
+_LINK = re.compile(r"\[([^][]+)\]\((?:([\w-]+)\.ipynb)?#([^()\s]*=[^()\s]*)\)")
 
 
 def _address(image: ArrayLike) -> str:
@@ -77,40 +74,57 @@ def _stored_example(m: int, n: int, sigma: float) -> dict[str, Any]:
 def markup(kind: str) -> str:
     """Return a lab's HTML, with its pictures and a stored example for readers without scripts."""
     from dftsign_lib.baselines import COL_PICTURES
-    from dftsign_lib.images import PICTURES
 
-    controls, changes = LABS[kind]
-    start, side = START | changes, 256 if "size" in controls else 128
+    layout = LABS[kind]
+    start, side = START | layout.changes, 256 if "size" in layout.parts else 128
     m = start["size"]
     source = (bundle.LIVE / "lab.html").read_text(encoding="utf-8")
     return jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(
-        controls=controls,
+        kind=kind,
+        layout=layout,
+        settings=layout.settings,
+        options=layout.options,
+        needs=NEEDS,
         start=start,
-        pictures={name: _bundled(name, side, False) for name in (*PICTURES, "chelsea", "text")},
-        col=[_bundled(name, side, True) for name in COL_PICTURES if "method" in controls],
+        pictures={name: _bundled(name, side, False) for name in PICTURES},
+        col=[_bundled(name, side, True) for name in COL_PICTURES if "method" in layout.parts],
         stored=_stored_example(m, m * start["ratio"], m * start["level"]),
     )
 
 
+def link_to_lab(here: Path, link: re.Match[str]) -> str:
+    """Return the HTML of a link that sets a lab. One that the lab would refuse gives a warning."""
+    words, chapter, settings = link.groups()
+    try:
+        target = here.with_stem(chapter or here.stem).read_text(encoding="utf-8")
+        if not (request := _REQUEST.search(target)):
+            raise ValueError("that page has no lab")
+        LABS[request[1]].check(settings)
+    except (OSError, ValueError) as error:
+        logger.warning(f"The link {link[0]} in {here.name} is faulty: {error}.")
+    page = f"{chapter}.html" if chapter else ""
+    return f'<a class="ds-try" href="{page}#{html.escape(settings)}">{words}</a>'
+
+
 def reveal_prose(app: Sphinx, name: str, source: list[str]) -> None:
     """Take the prose out of a notebook's request, and leave a mark where the lab goes."""
-    if str(app.env.doc2path(name)).endswith(".ipynb") and "<!-- " in source[0]:
+    if (path := Path(app.env.doc2path(name))).suffix == ".ipynb":
         notebook = json.loads(source[0])
         for cell in notebook["cells"]:
             if cell["cell_type"] == "markdown":
                 text = _SITE_ONLY.sub(r"\1", "".join(cell["source"]))
+                text = _LINK.sub(partial(link_to_lab, path), text)
                 cell["source"] = _REQUEST.sub(r"\2\n\n<!-- lab: \1 -->", text)
         source[0] = json.dumps(notebook)
 
 
 def insert_lab(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Put the lab at its mark. Only such pages load its script."""
-    if _PLACE.search(context.get("body", "")):
+    if marks := _PLACE.findall(context.get("body", "")):
+        if len(marks) > 1:
+            logger.warning(f"{page} has {len(marks)} labs, but its address can serve only one.")
         context["body"] = _PLACE.sub(lambda mark: markup(mark[1]), context["body"])
-        script = Path(app.outdir) / "_static" / "lab.js"
-        script.parent.mkdir(parents=True, exist_ok=True)
-        script.write_text(bundle.script(), encoding="utf-8")
-        app.add_js_file("lab.js")
+        bundle.publish(app, "lab.js", bundle.script())
         app.add_css_file("lab.css")
 
 

@@ -1,4 +1,4 @@
-// Mends the theme for paper and for the keyboard.
+// Mends the theme for paper, for the keyboard and for phones.
 {
   // Printers drop backgrounds, so a page is always printed in the light colours.
   const root = document.documentElement;
@@ -27,6 +27,15 @@
   document.addEventListener("DOMContentLoaded", () => {
     for (const box of document.querySelectorAll("article :is(pre, div.math, dl.py)")) {
       watcher.observe(box);
+    }
+  });
+
+  // A link within the page loads nothing, so the drawer that held it would stay open.
+  document.addEventListener("click", ({ target }) => {
+    if (!(target instanceof Element)) return;
+    if (!target.closest(":is(.bd-sidebar-primary, .bd-sidebar-secondary) a[href]")) return;
+    for (const drawer of document.querySelectorAll("input.sidebar-toggle")) {
+      /** @type {HTMLInputElement} */ (drawer).checked = false;
     }
   });
 }

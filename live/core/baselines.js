@@ -4,8 +4,8 @@
 /** @import { Picture, Pixels } from "./pixels.js" */
 /** @import { Recording } from "./recording.js" */
 /** @import { Steps } from "./verdict.js" */
+import { pairUp } from "./losses.js";
 import { WHITE, brightest, dot, plus } from "./pixels.js";
-import { pairedSigns } from "./recording.js";
 import { resize } from "./resize.js";
 import { WaveSums, dftRows, emptyRow, nearestImage, upperRows } from "./spectrum.js";
 
@@ -16,20 +16,20 @@ import { WaveSums, dftRows, emptyRow, nearestImage, upperRows } from "./spectrum
  */
 function signedTransform(recording) {
   const { shape, n } = recording,
-    signs = pairedSigns(recording);
+    parts = pairUp(recording);
   /** @param {(k1: number) => Float64Array[]} rowAt @param {(y: number, z: number) => number} rule */
   return (rowAt, rule) => {
     const sums = new WaveSums(n, shape),
       values = emptyRow(n);
     for (let k1 = 0; k1 < upperRows(n); k1++) {
       const row = rowAt(k1);
-      values[1].fill(0);
-      for (const [part, y] of signs.entries()) {
-        for (let k2 = 0; k2 < n; k2++) values[part][k2] = rule(y[k1 * n + k2], row[part][k2]);
+      for (const [part, { signs, weights }] of parts.entries()) {
+        for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++)
+          values[part][k2] = (weights ? weights[k] : 1) * rule(signs[k], row[part][k2]);
       }
-      sums.add(k1, values);
+      sums.add(k1, values, parts.length);
     }
-    return nearestImage(sums.total(), n, signs.length);
+    return nearestImage(sums.total(), n, parts.length);
   };
 }
 
@@ -62,7 +62,7 @@ export function col(recording, others, limit = 50, momentum = 0.9) {
   const step = (/** @type {Pixels} */ image) =>
     plus(
       image,
-      toImage(dftRows(image, shape, n), (y, z) => (y * z < 0 ? z : 0)),
+      toImage(dftRows(image, shape, n, recording.planes.length), (y, z) => (y * z < 0 ? z : 0)),
       -2,
     );
   return accelerate(
@@ -86,7 +86,7 @@ export function bihtSi(recording, limit = 120, tau = 1, momentum = 0.95) {
     const size = tau * (1 - count / limit) * Math.sqrt(dot(image, image) / 2);
     return plus(
       image,
-      toImage(dftRows(image, shape, n), (y, z) => (y * z <= 0 ? y : 0)),
+      toImage(dftRows(image, shape, n, recording.planes.length), (y, z) => (y * z <= 0 ? y : 0)),
       size,
     );
   };

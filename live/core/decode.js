@@ -1,35 +1,67 @@
-// From a picture file to upright grey levels, by the browser's own decoders.
+// From a picture file to upright grey levels, by the browser's own decoders. The reduction is ours:
+// a canvas skips pixels as it shrinks, which turns fine stripes into coarse ones.
 
-/** @import { Picture } from "./pixels.js" */
-import { WHITE } from "./pixels.js";
+/** @import { Picture, Pixels } from "./pixels.js" */
+import { WHITE, clip } from "./pixels.js";
+import { fitted, resampleRows } from "./resize.js";
 
 const KEPT_SIDE = 1024; // a large photograph is first shrunk to this
+const TILE_ROWS = 256,
+  TILE_COLUMNS = 4096; // it is read in pieces that any browser's canvas can hold
 
-/** @param {Blob} file @returns {Promise<{picture: Picture, remark: string}>} */
-export async function decode(file) {
+/**
+ * @param {Blob} file
+ * @param {OffscreenCanvas | HTMLCanvasElement} [canvas] A worker makes its own.
+ * @returns {Promise<{picture: Picture, remark: string}>}
+ */
+export async function decode(file, canvas = new OffscreenCanvas(1, 1)) {
   const bitmap = await createImageBitmap(file, { colorSpaceConversion: "none" });
-  const scale = Math.min(1, KEPT_SIDE / Math.max(bitmap.height, bitmap.width));
-  const [rows, columns] = [bitmap.height, bitmap.width].map((side) =>
-    Math.max(1, Math.round(side * scale)),
+  const { height, width } = bitmap,
+    shape = fitted([height, width], Math.min(KEPT_SIDE, Math.max(height, width)));
+  Object.assign(canvas, { width: Math.min(width, TILE_COLUMNS), height: TILE_ROWS });
+  const context = /** @type {CanvasRenderingContext2D} */ (
+    canvas.getContext("2d", { willReadFrequently: true })
   );
-  const context = new OffscreenCanvas(columns, rows).getContext("2d", { willReadFrequently: true });
-  if (!context) throw new Error("This browser cannot draw pictures in a worker.");
-  context.imageSmoothingQuality = "high";
-  context.drawImage(bitmap, 0, 0, columns, rows);
-  bitmap.close();
-  const { data } = context.getImageData(0, 0, columns, rows);
+  let clear = false;
 
-  const over = (/** @type {number} */ ground) =>
-    new Float64Array(rows * columns).map((_, i) => {
-      const grey = 0.299 * data[4 * i] + 0.587 * data[4 * i + 1] + 0.114 * data[4 * i + 2];
-      return ground + ((grey - ground) * data[4 * i + 3]) / WHITE;
-    });
-  const isBlank = (/** @type {Float64Array} */ pixels) =>
+  /** Some whole rows, laid on a ground. @param {number} top @param {number} rows @param {number} ground */
+  const strip = (top, rows, ground) => {
+    const greys = new Float64Array(rows * width);
+    for (let left = 0; left < width; left += TILE_COLUMNS) {
+      const columns = Math.min(TILE_COLUMNS, width - left);
+      context.clearRect(0, 0, columns, rows);
+      context.drawImage(bitmap, left, top, columns, rows, 0, 0, columns, rows);
+      const { data } = context.getImageData(0, 0, columns, rows);
+      for (let i = 0, at = 0; i < rows; i++) {
+        for (let j = 0; j < columns; j++, at += 4) {
+          const grey = 0.299 * data[at] + 0.587 * data[at + 1] + 0.114 * data[at + 2];
+          greys[i * width + left + j] = ground + ((grey - ground) * data[at + 3]) / WHITE;
+          if (data[at + 3] < WHITE) clear = true;
+        }
+      }
+    }
+    return greys;
+  };
+  const over = async (/** @type {number} */ ground) => {
+    const turned = new Float64Array(shape[1] * height);
+    for (let top = 0; top < height; top += TILE_ROWS) {
+      const rows = Math.min(TILE_ROWS, height - top),
+        narrow = resampleRows(strip(top, rows, ground), width, shape[1]);
+      for (let j = 0; j < shape[1]; j++)
+        turned.set(narrow.subarray(j * rows, (j + 1) * rows), j * height + top);
+      if ("document" in globalThis) await new Promise((resume) => setTimeout(resume));
+    }
+    return clip(resampleRows(turned, height, shape[0]));
+  };
+  const isBlank = (/** @type {Pixels} */ pixels) =>
     pixels.every((value) => Math.abs(value - pixels[0]) < 16);
-  const pixels = over(WHITE),
-    lost = isBlank(pixels) && !isBlank(over(0));
+
+  const onWhite = await over(WHITE),
+    onBlack = clear && isBlank(onWhite) && (await over(0));
+  bitmap.close();
+  if (!onBlack || isBlank(onBlack)) return { picture: { shape, pixels: onWhite }, remark: "" };
   return {
-    picture: { shape: [rows, columns], pixels: lost ? over(0) : pixels },
-    remark: lost ? "It is white on a clear background, so it was put on black." : "",
+    picture: { shape, pixels: onBlack },
+    remark: "It is white on a clear background, so it was put on black.",
   };
 }

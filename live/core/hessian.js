@@ -3,11 +3,17 @@
 // a correlation, which FFTs of side 2M apply together.
 
 /** @import { Pixels, Shape } from "./pixels.js" */
+/** @import { Work } from "./verdict.js" */
 import { powerOfTwo } from "./fft.js";
 import { dot, plus } from "./pixels.js";
 import { WaveSums, dftRows, upperRows } from "./spectrum.js";
 
 const MAX_ITERATIONS = 1000;
+
+/** The sums that give t, for one part. @param {number} n @param {Shape} shape */
+export function lagSums(n, [m1, m2]) {
+  return new WaveSums(n, [3 * m1 - 2, 3 * m2 - 2], [1 - m1, 1 - m2]);
+}
 
 export class Hessian {
   /**
@@ -96,9 +102,10 @@ export class Hessian {
   /**
    * Solve H·d = target on the pixels that are not held, by preconditioned conjugate gradients.
    * @param {Pixels} target @param {boolean[]} held @param {number} tolerance
-   * @returns {[d: Pixels, solved: boolean]}
+   * @param {(d: Pixels) => boolean} [enough] Ends the search early.
+   * @returns {Work<[d: Pixels, solved: boolean]>}
    */
-  solve(target, held, tolerance) {
+  *solve(target, held, tolerance, enough) {
     const free = (/** @type {Pixels} */ image) => image.map((value, i) => (held[i] ? 0 : value));
     const precondition = (/** @type {Pixels} */ image) =>
       this.filter(image, (k1, re, im) => {
@@ -115,7 +122,8 @@ export class Hessian {
     let direction = free(precondition(residual));
     let size = dot(residual, direction);
     const goal = tolerance ** 2 * size;
-    for (let i = 0; size > goal && i < MAX_ITERATIONS; i++) {
+    for (let i = 0; size > goal && i < MAX_ITERATIONS && !enough?.(d); i++) {
+      yield;
       const product = free(this.times(direction)),
         curvature = dot(direction, product);
       if (!(curvature > 0)) break;

@@ -3,7 +3,7 @@
 /** @import { Hessian } from "./hessian.js" */
 /** @import { Objective } from "./objective.js" */
 /** @import { Pixels } from "./pixels.js" */
-/** @import { Steps } from "./verdict.js" */
+/** @import { Steps, Work } from "./verdict.js" */
 import { WHITE, clip, dot, plus, rms } from "./pixels.js";
 import { examine, isFlat, isNoiseless } from "./verdict.js";
 
@@ -11,16 +11,17 @@ const TOLERANCE = 0.01; // grey levels RMS in the last step, which must be undam
 const DARK = 32; // an image dimmer than this is held to a tolerance in proportion
 const ROUGH = 0.15,
   FINE = 0.005; // the accuracy of an ordinary step, and of one that may be the last
-const FIRST_DAMPING = 0.1,
+const COLD = 0.1,
+  WARM = 0.02, // the first damping, from black and from a good guess
+  IN_A_HOLE = 1e-4, // the least, where steps without it would take for ever to solve
   RELAXATION = 0.3; // the damping shrinks by this after a good step
 const LEAST_RIDGE = 1e-13; // the ridge grows while steps cannot be solved
 
-/** @param {Objective} objective @returns {Steps} */
-export function* newton(objective, limit = 500) {
+/** @param {Objective} objective @param {Pixels} [guess] @returns {Steps} */
+export function* newton(objective, guess, limit = 500, hole = false) {
   const [rows, columns] = objective.recording.shape;
-  /** @type {Pixels} */
-  let image = new Float64Array(rows * columns);
-  let damping = FIRST_DAMPING,
+  let image = guess ?? new Float64Array(rows * columns);
+  let damping = guess ? WARM : COLD,
     ridge = LEAST_RIDGE,
     undamped = false;
   let [gradient, hessian] = objective.derivatives(image, damping, ridge);
@@ -29,24 +30,28 @@ export function* newton(objective, limit = 500) {
     if (!(hessian.diagonal > 1e-20 * objective.noise.peak)) return "undetermined";
     const isShort = (/** @type {Pixels} */ step) =>
       rms(step) <= TOLERANCE * Math.min(1, rms(plus(image, step)) / DARK);
-    let [step, solved] = boxStep(hessian, gradient, image, ROUGH);
-    if (undamped && isShort(step)) [step, solved] = boxStep(hessian, gradient, image, FINE);
+    let [step, solved] = yield* boxStep(hessian, gradient, image, ROUGH);
+    if (undamped && isShort(step)) [step, solved] = yield* boxStep(hessian, gradient, image, FINE);
     if (undamped && solved && isShort(step) && ridge <= 1e3 * LEAST_RIDGE) {
       yield (image = clip(plus(image, step)));
-      return examine(objective, image);
+      return yield* examine(objective, image);
     }
     if (rms(step) && isFlat(objective, hessian, image, step)) return "undetermined";
     if (count % 40 === 0 && isNoiseless(objective, image)) return "undetermined";
 
     ridge = solved ? Math.max(ridge / 10, LEAST_RIDGE) : Math.min(Math.max(30 * ridge, 1e-10), 10);
+    if (hole && isShort(step)) break;
     undamped = isShort(step);
     const start = dot(gradient, step);
     let trial = clip(plus(image, step));
+    // From a guess, the first step is shown before it is checked, which halves the wait for it.
+    const early = guess && count === 1;
+    yield early ? trial : undefined;
     [gradient, hessian] = objective.derivatives(trial, undamped ? 0 : RELAXATION * damping, ridge);
     const end = dot(gradient, step);
     if (start < 0 && end > -start / 2) {
       // The slope rose far past zero: go less far, and damp the next step more.
-      const length = shorten(
+      const length = yield* shorten(
         (part) => dot(objective.gradient(plus(image, step, part)), step),
         start,
         end,
@@ -55,10 +60,12 @@ export function* newton(objective, limit = 500) {
       undamped = false;
       trial = clip(plus(image, step, length));
       [gradient, hessian] = objective.derivatives(trial, damping, ridge);
+      yield (image = trial);
     } else {
-      damping *= RELAXATION;
+      damping = Math.max(RELAXATION * damping, hole ? IN_A_HOLE : 0);
+      image = trial;
+      yield early ? undefined : image;
     }
-    yield (image = trial);
   }
   return "limit";
 }
@@ -67,9 +74,9 @@ export function* newton(objective, limit = 500) {
  * Minimise gᵀd + ½·dᵀHd with the image kept in the box. Solve with some pixels held at their
  * bounds; then hold those that left the box, and release those that pull inward.
  * @param {Hessian} hessian @param {Pixels} gradient @param {Pixels} image @param {number} tolerance
- * @returns {[step: Pixels, solved: boolean]}
+ * @returns {Work<[step: Pixels, solved: boolean]>}
  */
-function boxStep(hessian, gradient, image, tolerance) {
+function* boxStep(hessian, gradient, image, tolerance) {
   /** @type {Pixels} */
   let step = new Float64Array(image.length);
   let slope = gradient,
@@ -77,7 +84,7 @@ function boxStep(hessian, gradient, image, tolerance) {
     lowest = 0;
   let held = Array.from(image, (value, i) => (slope[i] > 0 ? value <= 0 : value >= WHITE));
   for (let round = 0; round < 40; round++) {
-    const [move, solved] = hessian.solve(slope, held, tolerance);
+    const [move, solved] = yield* hessian.solve(slope, held, tolerance);
     const loose = plus(step, move, -1),
       looseSlope = plus(gradient, hessian.times(loose));
     step = loose.map((value, i) => Math.min(Math.max(value, -image[i]), WHITE - image[i]));
@@ -100,12 +107,14 @@ function boxStep(hessian, gradient, image, tolerance) {
 /**
  * Find how much of a step to take, given that the slope along it rises through zero.
  * @param {(length: number) => number} slopeAt @param {number} start @param {number} end
+ * @returns {Work<number>}
  */
-function shorten(slopeAt, start, end) {
+function* shorten(slopeAt, start, end) {
   let short = 0,
     long = 1,
     length = Math.min(Math.max(start / (start - end), 0.3), 0.7);
   for (let tries = 0; tries < 20; tries++) {
+    yield;
     const slope = slopeAt(length);
     if (Math.abs(slope) <= -0.3 * start) break;
     [short, long] = slope > 0 ? [short, length] : [length, long];

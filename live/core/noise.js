@@ -145,15 +145,16 @@ export class Noise {
  * Numbers in (0, 1) from Doty-Humphrey's small fast counting generator. It is not NumPy's, so a
  * seed gives other noise here than in Python.
  * @param {number} seed
+ * @param {number} stream Gives one seed several sequences.
  */
-export function seededRandom(seed) {
-  const state = Uint32Array.of(0, seed, seed / 2 ** 32, 1);
+export function seededRandom(seed, stream = 0) {
+  const state = Int32Array.of(stream, seed, seed / 2 ** 32, 1);
   const random = () => {
-    const next = (state[0] + state[1] + state[3]++) >>> 0;
+    const next = (state[0] + state[1] + state[3]++) | 0;
     state[0] = state[1] ^ (state[1] >>> 9);
-    state[1] = 9 * state[2];
+    state[1] = Math.imul(9, state[2]);
     state[2] = ((state[2] << 21) | (state[2] >>> 11)) + next;
-    return (next + 0.5) / 2 ** 32;
+    return ((next >>> 0) + 0.5) / 2 ** 32;
   };
   for (let i = 0; i < 20; i++) random();
   return random;

@@ -1,11 +1,12 @@
-// The convex function that the paper's iteration descends. Its gradient is Aᵀ·(F(Ax) - b).
+// The convex function that the paper's iteration descends. Its gradient is Aᵀ·w·(F(Ax) - b),
+// where w is the share of each pair of signs that arrived.
 
-/** @import { Pixels, Shape } from "./pixels.js" */
+/** @import { Pixels } from "./pixels.js" */
 /** @import { Recording } from "./recording.js" */
-import { Hessian } from "./hessian.js";
+import { Hessian, lagSums } from "./hessian.js";
+import { pairUp } from "./losses.js";
 import { Noise } from "./noise.js";
 import { dot } from "./pixels.js";
-import { pairedSigns } from "./recording.js";
 import { WaveSums, dftRows, emptyRow, pairShare, upperRows } from "./spectrum.js";
 
 export class Objective {
@@ -13,7 +14,7 @@ export class Objective {
   constructor(recording) {
     this.recording = recording;
     this.noise = new Noise(recording.noise);
-    this.signs = pairedSigns(recording);
+    this.parts = pairUp(recording);
   }
 
   /**
@@ -25,7 +26,7 @@ export class Objective {
       noise,
       recording: { n },
     } = this;
-    for (const [part, signs] of this.signs.entries()) {
+    for (const [part, { signs, weights }] of this.parts.entries()) {
       const z = row[part],
         density = densities[part];
       for (let k2 = 0; k2 < n; k2++) {
@@ -35,20 +36,24 @@ export class Objective {
         z[k2] = (side - signs[k1 * n + k2]) / 2 - side * noise.tail(size, cell);
         density[k2] = noise.densities[cell];
       }
+      for (let k2 = 0; weights && k2 < n; k2++) {
+        z[k2] *= weights[k1 * n + k2];
+        density[k2] *= weights[k1 * n + k2];
+      }
     }
-    if (this.signs.length === 1) row[1].fill(0);
   }
 
   /** @param {Pixels} image */
   gradient(image) {
-    const { shape, n } = this.recording;
-    const rowAt = dftRows(image, shape, n),
+    const { shape, n } = this.recording,
+      bits = this.parts.length;
+    const rowAt = dftRows(image, shape, n, bits),
       pulls = new WaveSums(n, shape),
       unused = emptyRow(n);
     for (let k1 = 0; k1 < upperRows(n); k1++) {
       const row = rowAt(k1);
       this.pull(k1, row, unused);
-      pulls.add(k1, row);
+      pulls.add(k1, row, bits);
     }
     return pulls.total();
   }
@@ -63,18 +68,15 @@ export class Objective {
   derivatives(image, damping, ridge) {
     const { shape, n } = this.recording,
       { peak, width } = this.noise,
-      bits = this.signs.length;
-    const rowAt = dftRows(image, shape, n),
+      bits = this.parts.length;
+    const rowAt = dftRows(image, shape, n, bits),
       pulls = new WaveSums(n, shape),
       drags = new WaveSums(n, shape);
-    const lags = /** @type {Shape} */ (shape.map((m) => 3 * m - 2));
-    const weights = this.signs.map(() => new WaveSums(n, lags, [1 - shape[0], 1 - shape[1]]));
-    const [drag, extra, densities] = [emptyRow(n), emptyRow(n), emptyRow(n)],
-      zeros = new Float64Array(n);
+    const curvatures = this.parts.map(() => lagSums(n, shape));
+    const [drag, extra, densities] = [emptyRow(n), emptyRow(n), emptyRow(n)];
 
     for (let k1 = 0; k1 < upperRows(n); k1++) {
       const row = rowAt(k1);
-      drag[1].fill(0);
       for (let part = 0; damping && part < bits; part++) {
         const z = row[part],
           more = extra[part],
@@ -84,19 +86,19 @@ export class Objective {
           resistance[k2] = more[k2] * z[k2];
         }
       }
-      if (damping) drags.add(k1, drag);
+      if (damping) drags.add(k1, drag, bits);
       this.pull(k1, row, densities);
-      pulls.add(k1, row);
-      for (const [part, sums] of weights.entries()) {
+      pulls.add(k1, row, bits);
+      for (const [part, sums] of curvatures.entries()) {
         const density = densities[part],
           more = extra[part];
         for (let k2 = 0; k2 < n; k2++) density[k2] += more[k2];
-        sums.add(k1, [density, zeros.fill(0)]);
+        sums.addReal(k1, density);
       }
     }
 
     const hessian = new Hessian(
-      weights.map((sums) => sums.total()),
+      curvatures.map((sums) => sums.total()),
       shape,
       ridge,
     );
@@ -109,7 +111,7 @@ export class Objective {
   }
 
   /**
-   * Were this the true image: the share of signs that the noise would flip, and the share that
+   * Were this the true image: the share of the signs that arrived that the noise would flip, and the share that
    * differ from the recorded ones.
    * @param {Pixels} image
    */
@@ -118,21 +120,24 @@ export class Objective {
         noise,
         recording: { shape, n },
       } = this,
-      rowAt = dftRows(image, shape, n);
+      rowAt = dftRows(image, shape, n, this.parts.length);
     let expected = 0,
-      seen = 0;
+      seen = 0,
+      all = 0;
     for (let k1 = 0; k1 < upperRows(n); k1++) {
       const row = rowAt(k1),
-        share = (2 * pairShare(k1, n)) / (this.signs.length * n * n);
-      for (const [part, signs] of this.signs.entries()) {
-        for (let k2 = 0; k2 < n; k2++) {
-          const z = row[part][k2];
-          expected += share * noise.tail(Math.abs(z));
+        share = pairShare(k1, n);
+      for (const [part, { signs, weights }] of this.parts.entries()) {
+        for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++) {
+          const z = row[part][k2],
+            weight = weights ? share * weights[k] : share;
+          all += weight;
+          expected += weight * noise.tail(Math.abs(z));
           if (Math.abs(z) > 1e-9 * noise.width)
-            seen += (share * (1 - Math.sign(z) * signs[k1 * n + k2])) / 2;
+            seen += (weight * (1 - Math.sign(z) * signs[k])) / 2;
         }
       }
     }
-    return { expected, seen };
+    return { expected: expected / all, seen: seen / all };
   }
 }

@@ -23,7 +23,7 @@ export function* picard(objective, step, limit = 20000) {
     image = clip(plus(image, nearestImage(objective.gradient(image), n, planes.length), -gamma));
     yield image;
     // A short step need not mean that the fixed point is near, so this must be very short.
-    if (rms(plus(image, previous, -1)) <= 5e-7 * step) return examine(objective, image);
+    if (rms(plus(image, previous, -1)) <= 5e-7 * step) return yield* examine(objective, image);
   }
   return "limit";
 }

@@ -9,6 +9,7 @@ import { dftRows, upperRows } from "./spectrum.js";
  * All that a method sees. It holds no pixels.
  * @typedef {object} Recording
  * @property {Uint8Array[]} planes N×N signs of the real part, and with two bits the imaginary.
+ * @property {Uint8Array[]} [missing] 1 where a sign is lost: one N×N mask for all parts, or one each.
  * @property {number} n
  * @property {Shape} shape
  * @property {NoiseSetting} noise
@@ -18,7 +19,7 @@ export const MAX_N = 4096;
 export const MAX_SIDE = 256;
 
 /** @param {Shape} shape @param {number} n @param {number} bits */
-export function checkSampling(shape, n, bits) {
+export function checkSampling(shape, n, bits, remedy = "Oversample more, or use both bits.") {
   const m = Math.max(...shape),
     here = `here N = ${n} and M = ${m}`;
   if (n > MAX_N || m > MAX_SIDE) {
@@ -29,15 +30,14 @@ export function checkSampling(shape, n, bits) {
   }
   if (bits === 1 && n <= 2 * m) {
     throw new Error(
-      `One bit needs N > 2M, or the two mirrored copies of the picture collide; ${here}. ` +
-        "Oversample more, or use both bits.",
+      `One bit needs N > 2M, or the two mirrored copies of the picture collide; ${here}. ` + remedy,
     );
   }
   if (n < m) throw new Error(`Two bits need N ≥ M, or the DFT cuts the picture off; ${here}.`);
 }
 
 /** The place of -k in a plane. @param {number} k1 @param {number} k2 @param {number} n */
-function mirrored(k1, k2, n) {
+export function mirrored(k1, k2, n) {
   return (k1 && n - k1) * n + (k2 && n - k2);
 }
 
@@ -45,18 +45,19 @@ function mirrored(k1, k2, n) {
  * Record a picture, with one draw of the noise for each pair ±k.
  * @param {Picture} picture @param {number} n @param {number} bits
  * @param {NoiseSetting} noise @param {number} seed
- * @returns {{recording: Recording, flipped: number}} With the share of signs that the noise flipped.
+ * @returns {{recording: Recording, flipped: number[]}} With the share of each part that the noise flipped.
  */
 export function record({ shape, pixels }, n, bits, noise, seed) {
   checkSampling(shape, n, bits);
   const random = seededRandom(seed),
     law = LAWS[noise.family],
-    rowAt = dftRows(pixels, shape, n);
+    rowAt = dftRows(pixels, shape, n, bits);
   const planes = Array.from({ length: bits }, () => new Uint8Array(n * n));
-  let flips = 0;
+  const flipped = planes.map(() => 0);
   for (let k1 = 0; k1 < upperRows(n); k1++) {
     const row = rowAt(k1);
     for (const [part, plane] of planes.entries()) {
+      let flips = 0;
       for (let k2 = 0; k2 < n; k2++) {
         const clean = row[part][k2],
           dither = noise.dither && noise.dither * LAWS.norm.draw(random);
@@ -65,24 +66,25 @@ export function record({ shape, pixels }, n, bits, noise, seed) {
         plane[k1 * n + k2] = positive;
         flips += positive ^ +(clean > 0);
       }
+      flipped[part] += flips / (upperRows(n) * n);
     }
   }
-  return { recording: { planes, n, shape, noise }, flipped: flips / (bits * upperRows(n) * n) };
+  return { recording: { planes, n, shape, noise }, flipped };
 }
 
 /**
- * The upper half of each plane as ±1, or 0 where the signs at k and -k disagree.
- * @param {Recording} recording
+ * The signs that a method uses: Algorithm 1 takes the real ones alone.
+ * @param {Recording} recording @param {string} method
+ * @returns {Recording}
  */
-export function pairedSigns({ planes, n }) {
-  return planes.map((plane, part) => {
-    const signs = new Int8Array(upperRows(n) * n);
-    for (let k1 = 0, k = 0; k < signs.length; k1++) {
-      for (let k2 = 0; k2 < n; k2++, k++)
-        signs[k] = plane[k] + (plane[mirrored(k1, k2, n)] ^ part) - 1;
-    }
-    return signs;
-  });
+export function signsFor(recording, method) {
+  const { planes, missing, shape, n } = recording;
+  if (method === "Algorithm 2" && planes.length === 1)
+    throw new Error("Algorithm 2 needs two bits, and this recording has one. Choose Algorithm 1.");
+  if (method !== "Algorithm 1" || planes.length === 1) return recording;
+  checkSampling(shape, n, 1, "Algorithm 1 takes only the real signs, so choose Algorithm 2.");
+  const lost = missing?.[0].includes(1) ? missing.slice(0, 1) : undefined;
+  return { ...recording, planes: planes.slice(0, 1), missing: lost };
 }
 
 /**

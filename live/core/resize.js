@@ -1,17 +1,23 @@
 // Bicubic resizing that averages when it shrinks, like the library's load_image.
 
-/** @import { Picture, Pixels } from "./pixels.js" */
+/** @import { Picture, Pixels, Shape } from "./pixels.js" */
 import { clip } from "./pixels.js";
 
-/**
- * Give a picture's longer side this length, and keep its proportions.
- * @param {Picture} picture @param {number} size
- * @returns {Picture}
- */
-export function resize({ shape, pixels }, size) {
+/** The shape whose longer side has this length. @param {Shape} shape @param {number} size @returns {Shape} */
+export function fitted(shape, size) {
   const [rows, columns] = shape.map((side) =>
     Math.max(1, Math.round((side * size) / Math.max(...shape))),
   );
+  return [rows, columns];
+}
+
+/**
+ * @param {Picture} picture
+ * @param {number | Shape} size A shape, or the longer side of one with the same proportions.
+ * @returns {Picture}
+ */
+export function resize({ shape, pixels }, size) {
+  const [rows, columns] = typeof size === "number" ? fitted(shape, size) : size;
   const turned = resampleRows(pixels, shape[1], columns);
   return { shape: [rows, columns], pixels: clip(resampleRows(turned, shape[0], rows)) };
 }
@@ -25,7 +31,7 @@ function cubic(x) {
  * Resample every row, and write it as a column.
  * @param {Pixels} pixels @param {number} from @param {number} to
  */
-function resampleRows(pixels, from, to) {
+export function resampleRows(pixels, from, to) {
   const count = pixels.length / from,
     stretch = Math.max(from / to, 1),
     result = new Float64Array(count * to);

@@ -24,9 +24,10 @@ export function pairShare(k1, n) {
 /**
  * Return a function that gives row k1 of an image's N×N DFT. Each call overwrites the last row.
  * @param {Pixels} image @param {Shape} shape @param {number} n
+ * @param {number} bits With 1, only the real part is right, and the rows must be taken in order.
  * @returns {(k1: number) => Row}
  */
-export function dftRows(image, [rows, columns], n) {
+export function dftRows(image, [rows, columns], n, bits = 2) {
   const [re, im] = emptyRow(n);
   const [keptRe, keptIm] = emptyRow(upperRows(n) * columns);
   for (let j = 0; j < columns; j++) {
@@ -38,6 +39,24 @@ export function dftRows(image, [rows, columns], n) {
       keptIm[k1 * columns + j] = im[k1];
     }
   }
+  /** A real part is the DFT of a conjugate symmetric row, so one FFT gives two. @type {(k1: number) => Row} */
+  const realRow = (k1) => {
+    if (k1 % 2) return [im, re];
+    re.fill(0);
+    im.fill(0);
+    for (let j = 0, at = k1 * columns; j < columns; j++, at++) {
+      const more = at + columns < keptRe.length,
+        nextRe = more ? keptRe[at + columns] : 0,
+        nextIm = more ? keptIm[at + columns] : 0;
+      re[j] += (keptRe[at] - nextIm) / 2;
+      im[j] += (keptIm[at] + nextRe) / 2;
+      re[j && n - j] += (keptRe[at] + nextIm) / 2;
+      im[j && n - j] += (nextRe - keptIm[at]) / 2;
+    }
+    fft(re, im);
+    return [re, im];
+  };
+  if (bits === 1) return realRow;
   return (k1) => {
     re.fill(0).set(keptRe.subarray(k1 * columns, (k1 + 1) * columns));
     im.fill(0).set(keptIm.subarray(k1 * columns, (k1 + 1) * columns));
@@ -58,10 +77,15 @@ export class WaveSums {
       Int32Array.from({ length: side }, (_, i) => (((corner[axis] + i) % n) + n) % n),
     );
     this.kept = emptyRow(upperRows(n) * shape[1]);
+    this.pair = emptyRow(n);
   }
 
-  /** Take in one row of v, and overwrite it. @param {number} k1 @param {Row} row */
-  add(k1, [re, im]) {
+  /**
+   * Take in one row of v, and overwrite it.
+   * @param {number} k1 @param {Row} row @param {number} bits With 1, as in `addReal`.
+   */
+  add(k1, [re, im], bits = 2) {
+    if (bits === 1) return this.addReal(k1, re);
     const {
       n,
       kept: [keptRe, keptIm],
@@ -73,6 +97,34 @@ export class WaveSums {
     for (let j = 0; j < across.length; j++) {
       keptRe[j * half + k1] = share * re[across[j]];
       keptIm[j * half + k1] = share * im[across[j]];
+    }
+  }
+
+  /** Take in the rows of a real v, in order. Two share an FFT. @param {number} k1 @param {ArrayLike<number>} row */
+  addReal(k1, row) {
+    const {
+      n,
+      pair: [re, im],
+      kept: [keptRe, keptIm],
+      lags: [, across],
+    } = this;
+    const half = upperRows(n),
+      odd = k1 % 2,
+      even = k1 - odd;
+    (odd ? im : re).set(row);
+    if (!odd && k1 + 1 < half) return;
+    if (!odd) im.fill(0);
+    inverseFft(re, im);
+    const first = pairShare(even, n) / 2,
+      second = pairShare(k1, n) / 2;
+    for (let j = 0, at = even; j < across.length; j++, at += half) {
+      const m = across[j],
+        opposite = m && n - m;
+      keptRe[at] = first * (re[m] + re[opposite]);
+      keptIm[at] = first * (im[m] - im[opposite]);
+      if (!odd) continue;
+      keptRe[at + 1] = second * (im[m] + im[opposite]);
+      keptIm[at + 1] = second * (re[opposite] - re[m]);
     }
   }
 

@@ -7,8 +7,13 @@ import { seededRandom } from "./noise.js";
 import { WHITE, dot, rms } from "./pixels.js";
 import { isWeak } from "./recording.js";
 
-/** @typedef {"converged" | "undetermined" | "limit"} Ending */
-/** A method: it yields its iterates, and returns how it ended. @typedef {Generator<Pixels, Ending>} Steps */
+/** @typedef {"converged" | "undetermined" | "hole" | "limit"} Ending */
+/**
+ * A long sum. It yields wherever it can be set aside.
+ * @template Answer
+ * @typedef {Generator<undefined, Answer>} Work
+ */
+/** A method: it also yields its iterates, and returns how it ended. @typedef {Generator<Pixels | undefined, Ending>} Steps */
 
 /**
  * Whether the signs would not notice a move as large as the image itself.
@@ -30,8 +35,8 @@ export function isNoiseless(objective, image) {
   return !seen && isWeak(objective.recording, expected);
 }
 
-/** Judge an image that a solver no longer moves. @param {Objective} objective @param {Pixels} image @returns {Ending} */
-export function examine(objective, image) {
+/** Judge an image that a solver no longer moves. @param {Objective} objective @param {Pixels} image @returns {Work<Ending>} */
+export function* examine(objective, image) {
   if (isNoiseless(objective, image)) return "undetermined";
   // One step of inverse iteration finds the softest direction among the pixels free to move.
   const { noise, recording } = objective,
@@ -45,7 +50,7 @@ export function examine(objective, image) {
   if (!(hessian.diagonal > 0)) return "undetermined";
   const random = seededRandom(0),
     size = rms(image);
-  const [softest] = hessian.solve(
+  const [softest] = yield* hessian.solve(
     image.map((value) => value + size * (random() - 0.5)),
     held,
     1e-3,

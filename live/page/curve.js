@@ -1,65 +1,76 @@
-// A run's progress against its steps, drawn at the page's own scale so that the type stays legible.
+// A run's progress against its steps, over that of the run before it.
 
-const HEIGHT = 150,
-  LEFT = 44,
-  RIGHT = 18,
-  TOP = 22,
-  BOTTOM = 36;
+/** @import { Run } from "./run.js" */
+import { Chart, range } from "./chart.js";
+
+/** @type {Record<string, string>} */
+const SYMBOLS = { level: "σ/M = ", ratio: "N/M = ", size: "M = ", gamma: "γ = ", method: "" };
+
+/** @param {number} power */
+function powerOfTen(power) {
+  if (Math.abs(power) <= 3) return String(Number(`1e${power}`));
+  return `10${[...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(sign)] ?? "⁻").join("")}`;
+}
+
+/** Name the earlier run by the setting in which it differs, if there is just one. @param {Run} run @param {Run} before */
+function nameOf({ task: { settings } }, { task: { settings: old } }) {
+  const names = Object.keys(old).filter((name) => old[name] !== settings[name]);
+  return names.length === 1 && names[0] in SYMBOLS
+    ? `before: ${SYMBOLS[names[0]]}${old[names[0]]}`
+    : "before";
+}
 
 /**
- * @param {SVGSVGElement} svg
- * @param {number[]} values One for each step.
- * @param {boolean} scored Whether they are PSNRs; otherwise they are the steps' lengths.
+ * @param {SVGSVGElement} svg Its `data-curve` is "scores" or "lengths".
+ * @param {Run} run @param {Run} [before]
  */
-export function drawCurve(svg, values, scored) {
-  const width = svg.clientWidth,
-    right = width - RIGHT,
-    bottom = HEIGHT - BOTTOM;
-  // The steps go on a logarithmic scale, and so do their lengths.
-  const heights = values.map((value) =>
-    scored ? Math.min(value, 100) : Math.log10(Math.max(value, 1e-8)),
-  );
-  const unit = scored ? 10 : 2;
-  const low = unit * Math.floor(heights.reduce((a, b) => Math.min(a, b), scored ? 0 : -2) / unit);
-  const high = unit * Math.ceil(heights.reduce((a, b) => Math.max(a, b), scored ? 40 : 2) / unit);
-  const decades = Math.max(2, Math.ceil(Math.log10(values.length)));
-  const x = (/** @type {number} */ step) => LEFT + ((right - LEFT) * Math.log10(step)) / decades;
-  const y = (/** @type {number} */ height) =>
-    bottom - ((bottom - TOP) * (height - low)) / (high - low);
-
-  /** @param {string} tag @param {Record<string, string | number>} attributes */
-  const add = (tag, attributes, text = "") => {
-    const element = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
-    for (const [name, value] of Object.entries(attributes))
-      element.setAttribute(name, String(value));
-    element.textContent = text;
-  };
+export function drawCurve(svg, run, before) {
+  const scored = svg.dataset.curve === "scores",
+    slow = run.task.choice.solver === "picard",
+    hasScores = !!run.task.original && !run.task.gainless;
+  svg.toggleAttribute("hidden", scored ? !hasScores : hasScores && !slow);
   svg.replaceChildren();
-  for (let height = low; height <= high; height += high - low > 6 * unit ? 2 * unit : unit) {
-    add("line", { x1: LEFT, x2: right, y1: y(height), y2: y(height) });
-    add(
-      "text",
-      { x: LEFT - 6, y: y(height) + 4, "text-anchor": "end" },
-      scored ? `${height}` : `1e${height}`,
-    );
-  }
-  for (let step = 1; step <= 10 ** decades; step *= 10) {
-    add("line", { x1: x(step), x2: x(step), y1: TOP, y2: bottom });
-    add(
-      "text",
-      { x: x(step), y: bottom + 16, "text-anchor": "middle" },
-      step < 1e4 ? `${step}` : `${step / 1e3}k`,
-    );
-  }
-  add("text", { x: LEFT, y: 12 }, scored ? "PSNR (dB)" : "length of the step (grey levels RMS)");
-  add("text", { x: (LEFT + right) / 2, y: HEIGHT - 3, "text-anchor": "middle" }, "step");
-  if (!values.length) return;
+  const { width, height } = svg.getBoundingClientRect();
+  if (!width) return;
 
-  const points = [];
-  for (let step = 1; step < values.length; step += 1 + 2 * Math.floor(step / 200)) {
-    points.push(x(step), y(heights[step - 1])); // an odd stride keeps a hop between two images in view
+  const [now, old] = [run, before].map((each) =>
+    scored
+      ? (each?.scores ?? []).map((score) => Math.min(score, 100))
+      : (each?.lengths ?? []).map((length) => Math.log10(Math.max(length, 1e-8))),
+  );
+  const all = [...now, ...old],
+    unit = scored ? 10 : 1;
+  const low = unit * Math.floor(all.reduce((a, b) => Math.min(a, b), scored ? 0 : -1) / unit);
+  const high = unit * Math.ceil(all.reduce((a, b) => Math.max(a, b), scored ? 30 : 1) / unit);
+  // Many steps go on a logarithmic scale.
+  const most = Math.max(now.length, old.length, slow ? 100 : 20),
+    long = most > 40;
+  const end = long ? Math.ceil(Math.log10(most)) : 10 * Math.ceil(most / 10);
+  const place = (/** @type {number} */ step) => (long ? Math.log10(step) : step);
+
+  const chart = new Chart(svg, [42, 26, width - 16, height - 22], [0, end], [low, high]);
+  const stride = unit * Math.ceil((high - low) / unit / 4);
+  chart.rows(range(low, high, stride), scored ? undefined : powerOfTen);
+  chart.columns(range(0, end, long ? 1 : 10), (value) => {
+    const name = long ? powerOfTen(value) : String(value);
+    return value ? name : `step ${name}`;
+  });
+  chart.label(scored ? "PSNR (dB)" : "Step length (grey levels)", 0, 13, "start", "ds-title");
+
+  /** @param {number[]} heights @param {string} kind */
+  const trace = (heights, kind) => {
+    const points = [];
+    // An odd stride keeps a hop between two images in view.
+    for (let step = 1; step < heights.length; step += 1 + 2 * Math.floor(step / 200))
+      points.push([place(step), heights[step - 1]]);
+    const [x, y] = [place(heights.length), heights[heights.length - 1]];
+    chart.line([...points, [x, y]], kind);
+    chart.dot(x, y, kind);
+  };
+  if (before && old.length) {
+    trace(old, "ds-before");
+    if (scored || !hasScores)
+      chart.label(`┄ ${scored ? nameOf(run, before) : "before"}`, width, 13, "end");
   }
-  const [cx, cy] = [x(values.length), y(heights[values.length - 1])];
-  add("polyline", { points: [...points, cx, cy].join(" ") });
-  add("circle", { cx, cy, r: 3.5 });
+  if (now.length) trace(now, "ds-now");
 }

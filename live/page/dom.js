@@ -1,5 +1,7 @@
 // Small helpers for the page.
 
+/** @import { Picture } from "../core/pixels.js" */
+
 /**
  * @template {Element} Kind
  * @param {Element} root @param {string} selector @param {new () => Kind} kind
@@ -18,9 +20,23 @@ export function find(root, selector, kind) {
 export function paint(canvas, [rows, columns], colourAt) {
   const picture = new ImageData(columns, rows);
   picture.data.fill(255);
-  for (let i = 0; i < rows * columns; i++) picture.data.set(colourAt(i), 4 * i);
+  for (let i = 0, { data } = picture; i < rows * columns; i++) {
+    const colour = colourAt(i);
+    for (let channel = 0; channel < 3; channel++) data[4 * i + channel] = colour[channel];
+  }
   Object.assign(canvas, { width: columns, height: rows });
   canvas.getContext("2d")?.putImageData(picture, 0, 0);
+  return picture;
+}
+
+/** Read a canvas that holds only greys. @param {CanvasRenderingContext2D} context @returns {Picture} */
+export function greysOf(context) {
+  const { width, height } = context.canvas,
+    { data } = context.getImageData(0, 0, width, height);
+  return {
+    shape: [height, width],
+    pixels: new Float64Array(width * height).map((_, i) => data[4 * i]),
+  };
 }
 
 /** @param {Blob} file @param {string} name */

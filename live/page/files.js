@@ -3,7 +3,8 @@
 /** @import { Picture } from "../core/pixels.js" */
 /** @import { Recording } from "../core/recording.js" */
 /** @import { Engine } from "./engine.js" */
-import { causeOf, find } from "./dom.js";
+import { decode } from "../core/decode.js";
+import { causeOf, find, greysOf } from "./dom.js";
 
 /** @typedef {{picture: Picture, remark?: string} | {recording: Recording}} Source */
 
@@ -68,8 +69,11 @@ export async function openFile(file, engine) {
         `It is too large, at ${size.join("×")} pixels; the limit is ${MAX_MEGAPIXELS} megapixels.`,
       );
     }
+    if (!window.createImageBitmap)
+      throw new Error("This browser is too old to read pictures here.");
     return await engine
       .call("decode", file)
+      .catch(() => decode(file, document.createElement("canvas"))) // some workers have no canvas
       .catch(() => Promise.reject(new Error(whyUnreadable(start))));
   } catch (error) {
     throw new Error(`Cannot open “${file.name}”. ${causeOf(error)}`, { cause: error });
@@ -107,9 +111,5 @@ export async function bundledPicture(image) {
   );
   if (!context) throw new Error("This browser cannot draw pictures.");
   context.drawImage(image, 0, 0);
-  const { data } = context.getImageData(0, 0, width, height);
-  return {
-    shape: [height, width],
-    pixels: new Float64Array(width * height).map((_, i) => data[4 * i]),
-  };
+  return greysOf(context);
 }

@@ -1,247 +1,270 @@
-// The lab: from the controls to a run, and from the run to the page.
+// The lab: what each control does.
 
+/** @import { Picture } from "../core/pixels.js" */
 /** @import { Source } from "./files.js" */
-/** @import { Subject } from "./run.js" */
+import { Address } from "./address.js";
+import { Brush } from "./brush.js";
 import { Controls } from "./controls.js";
-import { drawCurve } from "./curve.js";
-import { causeOf, download, find, sleep } from "./dom.js";
+import { Display } from "./display.js";
+import { causeOf, download, find } from "./dom.js";
 import { Engine } from "./engine.js";
 import { bundledPicture, openFile, watchForFiles } from "./files.js";
-import { Panels } from "./panels.js";
-import { describeRecording, describeState, describeStep, describeWarning } from "./report.js";
-import { Run } from "./run.js";
+import { Runner } from "./runner.js";
 import { Slate } from "./slate.js";
 
-const SETTLING = 120; // milliseconds for which a control must rest before a run starts
-const METHOD_CONTROLS = ["method", "solver", "gamma"]; // these keep the recording
+const WITHOUT_A_RUN = ["brush", "compare"]; // settings that change no result
 
 class Lab {
   /** @param {HTMLElement} root @param {string} workerSource */
   constructor(root, workerSource) {
     this.root = root;
-    // Files have a worker of their own, so that a run neither delays nor cancels them.
-    this.engine = new Engine(workerSource);
-    this.clerk = new Engine(workerSource);
     this.controls = new Controls(find(root, "form", HTMLFormElement));
-    this.panels = new Panels(root);
-    this.curve = find(root, ".ds-curve", SVGSVGElement);
-    this.slate = new Slate(
-      this.panels.canvas("slate"),
-      () => this.cancel(),
-      () => this.restart(),
-    );
-    /** The reader's files, by their entries in the list. @type {Map<string, Source>} */
-    this.files = new Map();
-    /** @type {Subject | undefined} */
-    this.subject = undefined;
-    /** The run in hand. @type {Run | undefined} */
-    this.run = undefined;
-    /** The run on show, which is the one that is saved. @type {Run | undefined} */
-    this.shown = undefined;
-    /** Counts the cancellations, so that a job can tell that it is no longer wanted. */
-    this.epoch = 0;
+    this.address = new Address(this.controls);
+    this.display = new Display(root);
+    // Files have a worker of their own, so that a run neither delays nor cancels them.
+    this.clerk = new Engine(workerSource);
+    this.runner = new Runner(workerSource, this.controls, {
+      fetch: () => this.fetch(),
+      show: (run, current) => {
+        const fresh = run !== this.display.run;
+        this.display.show(run, current);
+        if (fresh) this.showStrokes();
+        this.namePlay();
+      },
+      fail: (error) => this.fail(error),
+    });
+    this.slate = new Slate(this.display.panels.canvas("slate"), () => this.redraw());
+    const pad = root.querySelector(".ds-pad");
+    this.brush =
+      pad instanceof HTMLElement
+        ? new Brush(pad, this.controls, (end) => this.erase(end))
+        : undefined;
+    /** What each entry of the list stands for, once it is known. @type {Map<string, Source>} */
+    this.sources = new Map([["drawing", { picture: this.slate.picture }]]);
+    /** @type {Promise<Picture[]> | undefined} */
+    this.others = undefined;
+    /** The control that was used last, which an error is put beside. */
+    this.touched = "picture";
     this.opening = 0;
-    /** Single steps that were asked for before their run was ready. */
-    this.owed = 0;
-    this.paused = root.hasAttribute("data-paused");
 
     this.listen();
     root.classList.add("ds-live");
-    this.restart();
+    this.arrive(true);
   }
 
   listen() {
-    watchForFiles(this.root, (file) => this.open(file));
-    this.controls.form.addEventListener("input", ({ target }) => {
-      const { name } = /** @type {HTMLInputElement} */ (target);
-      if (!name) return;
-      if (name === "picture") this.opening++;
-      this.controls.follow(name);
-      this.restart(METHOD_CONTROLS.includes(name), SETTLING);
-    });
-    /** @type {Record<string, () => unknown>} */
-    const actions = {
-      play: () => this.play(),
-      step: () => this.step(),
-      reset: () => this.restart(true),
-      clear: () => (this.slate.clear(), this.restart()),
-      "save-picture": () =>
-        this.panels.canvas("rebuilt").toBlob((file) => file && download(file, "rebuilt.png")),
-      "save-recording": () => this.saveRecording().catch((error) => this.fail(error)),
-    };
-    for (const button of this.root.querySelectorAll("button")) {
-      if (button.name) button.addEventListener("click", actions[button.name]);
+    const { controls, runner, root } = this;
+    watchForFiles(root, (file) => this.open(file));
+    for (const type of ["input", "change"]) {
+      controls.form.addEventListener(type, ({ target }) => {
+        const { name } = /** @type {HTMLInputElement} */ (target);
+        if (name && type === "input") this.move(name);
+        else if (name) this.address.write();
+      });
     }
-    new ResizeObserver(() => this.plot()).observe(this.root);
+    /** @param {string} name @param {Record<string, string>} settings */
+    const choose = (name, settings) => {
+      controls.settings = settings;
+      this.move(name);
+      this.address.write();
+    };
+    /** @type {Record<string, (value: string) => unknown>} */
+    const actions = {
+      mark: (level) => choose("level", { level }),
+      back: () => choose("", this.display.run?.task.settings ?? controls.start),
+      play: () => this.aim(this.playing ? this.steps : Infinity),
+      step: () =>
+        this.aim(
+          this.ended ? 1 : 1 + Math.max(this.steps, runner.goal < Infinity ? runner.goal : 0),
+        ),
+      reset: () => ((runner.goal = this.playing ? Infinity : 0), this.restart()),
+      stop: () => this.stop(),
+      clear: () => (this.slate.clear(), this.redraw()),
+      undo: () => this.brush?.undo(),
+      restore: () => this.brush?.restore(),
+      "save-picture": () =>
+        this.display.panels
+          .canvas("rebuilt")
+          .toBlob((file) => file && download(file, "rebuilt.png")),
+      "save-recording": () => this.saveRecording(),
+    };
+    for (const button of root.querySelectorAll("button")) {
+      if (button.name) button.addEventListener("click", () => actions[button.name](button.value));
+    }
+    addEventListener("popstate", () => this.arrive());
+    for (const link of document.querySelectorAll("a.ds-try[href^='#']"))
+      link.addEventListener("click", () => root.scrollIntoView());
   }
 
-  /** @param {string} part @param {string} text */
-  write(part, text) {
-    const element = find(this.root, `[data-text=${part}]`, HTMLElement);
-    if (element.textContent !== text) element.textContent = text; // or a screen reader repeats it
+  /** Take the settings from the address. */
+  arrive(first = false) {
+    const { address, controls } = this,
+      before = JSON.stringify(controls.settings);
+    if (!first && !address.isSet && address.isNew) return address.keep(); // a link to a heading
+    const linked = address.isSet && address.isNew,
+      fault = address.read();
+    if (!address.isSet) address.keep();
+    for (const name of controls.names) {
+      if (controls.get(name) !== controls.start[name]) controls.reveal(name);
+    }
+    if (first || linked) this.runner.goal = Number(this.root.dataset.pause ?? Infinity);
+    if (first || linked || before !== JSON.stringify(controls.settings)) this.restart();
+    this.display.notify(fault);
+    if (!linked) return;
+    // Formulas above the lab change their height as they are typeset.
+    const scroll = () => this.root.scrollIntoView(first ? { behavior: "instant" } : {});
+    if (document.readyState !== "complete") addEventListener("load", scroll);
+    scroll();
   }
 
-  /** @param {"idle" | "running" | "done" | "error"} state @param {string} message */
-  say(state, message, warning = "") {
-    this.root.dataset.state = state;
-    this.write("message", message);
-    this.write("warning", warning);
-    this.write("play", state === "running" && !this.paused ? "Pause" : "Play");
+  /** @param {string} name The control that moved. */
+  move(name) {
+    this.controls.follow(name);
+    const source = name === "picture" && this.sources.get(this.controls.get(name));
+    if (source && "recording" in source) this.controls.useBits(source.recording.planes.length);
+    this.display.panels.keepInView();
+    if (WITHOUT_A_RUN.includes(name)) return this.refresh();
+    if (name === "picture") this.opening++;
+    this.touched = name || this.touched;
+    this.restart();
+  }
+
+  /** @param {boolean} finished Whether the stroke has ended. */
+  erase(finished) {
+    this.touched = "restore";
+    this.display.hold(!finished);
+    this.restart(!finished);
+    if (finished) this.address.write();
+  }
+
+  redraw() {
+    Object.assign(this.sources.get("drawing") ?? {}, { picture: this.slate.picture });
+    this.restart();
+  }
+
+  refresh() {
+    this.controls.refresh();
+    this.root.dataset.compare = this.controls.get("compare");
+    this.showStrokes();
+  }
+
+  showStrokes() {
+    this.display.panels.showStrokes(this.controls.damage.strokes, this.controls.number("brush"));
+  }
+
+  restart(draft = false) {
+    const { display, root } = this;
+    this.refresh();
+    display.notify("");
+    display.setStale(true);
+    if (root.dataset.state !== "running") display.say("running", "Starting.");
+    this.runner.request(draft);
+    this.namePlay();
+  }
+
+  /** @returns {Promise<[Source, Picture[]]>} */
+  async fetch() {
+    const entry = this.controls.get("picture"),
+      images = [...this.root.querySelectorAll("img")];
+    const image = images.find(({ dataset }) => dataset.picture === entry);
+    if (image && !this.sources.has(entry))
+      this.sources.set(entry, { picture: await bundledPicture(image) });
+    const col = this.controls.choice.method === "COL";
+    if (col)
+      this.others ??= Promise.all(
+        images.filter(({ dataset }) => "col" in dataset).map(bundledPicture),
+      );
+    return [/** @type {Source} */ (this.sources.get(entry)), (col && (await this.others)) || []];
   }
 
   /** @param {unknown} error */
   fail(error) {
-    this.cancel();
-    this.say("error", causeOf(error));
-  }
-
-  cancel() {
-    this.run?.stop();
-    this.run = undefined;
-    this.engine.cancel();
-    return ++this.epoch;
+    this.display.fail(causeOf(error), this.controls.reveal(this.touched));
+    this.namePlay();
   }
 
   /** @param {File} [file] */
   async open(file) {
-    const opening = ++this.opening;
-    this.cancel();
+    const { controls } = this,
+      opening = ++this.opening;
+    this.runner.cancel();
+    this.touched = "picture";
     try {
       if (!file)
         throw new Error(
           "That was not a file. Save the picture first, or copy it and paste it here.",
         );
-      this.say("running", `Opening “${file.name}”.`);
+      this.display.setStale(true);
+      this.display.say("running", `Opening “${file.name}”.`);
       const source = await openFile(file, this.clerk),
         entry = "picture" in source ? "file" : "recording";
       if (opening !== this.opening) return;
-      this.files.set(entry, source);
-      this.controls.offer(entry, file.name);
-      this.paused = false;
-      this.restart();
+      this.sources.set(entry, source);
+      controls.offer(entry, file.name);
+      if (entry === "recording") controls.settings = { erase: "", lost: "0" };
+      this.runner.goal = Infinity;
+      this.move("picture");
+      this.address.write();
     } catch (error) {
-      if (opening === this.opening) this.fail(error);
+      if (opening !== this.opening) return;
+      this.runner.cancel();
+      this.fail(error);
     }
   }
 
-  /** Cancel the run in hand, and start another with the controls as they stand. */
-  async restart(sameRecording = false, delay = 0) {
-    const epoch = this.cancel(),
-      entry = this.controls.field("picture").value,
-      source = this.files.get(entry);
-    const opened = source && "recording" in source ? source : undefined;
-    if (!sameRecording) {
-      this.subject = opened;
-      if (opened) this.controls.useBits(opened.recording.planes.length);
-    }
-    this.controls.refresh(opened?.recording);
-    this.root.classList.toggle("ds-drawing", entry === "drawing");
-    this.say("running", this.subject ? "Starting." : "Recording.");
-    try {
-      const { choice } = this.controls,
-        { engine } = this;
-      const [picture, others] = await Promise.all([
-        this.pictureOf(entry),
-        Promise.all(choice.method === "COL" ? this.images("[data-col]").map(bundledPicture) : []),
-        sleep(delay),
-      ]);
-      if (epoch !== this.epoch) return;
-      if (picture) this.subject ??= await engine.call("record", picture, this.controls.setting);
-      if (!this.subject) return;
-      await engine.call("start", this.subject.recording, choice, others, this.subject.original);
-
-      const run = new Run(engine, this.subject, choice, !this.paused || choice.solver !== "picard");
-      [run.owed, this.owed] = [this.owed, 0];
-      this.run = this.shown = run;
-      this.panels.showRecording(run.recording, run.original);
-      this.write(
-        "recording",
-        `${describeRecording(run.recording)} ${(source && "remark" in source && source.remark) || ""}`,
-      );
-      this.root.dataset.method = choice.method;
-      for (const button of this.root.querySelectorAll("button")) button.disabled = false;
-      this.proceed(run);
-    } catch (error) {
-      if (epoch === this.epoch) this.fail(error);
-    }
+  get steps() {
+    return this.runner.job?.run.steps ?? 0;
   }
 
-  /** @param {string} selector */
-  images(selector) {
-    return [...this.root.querySelectorAll("img")].filter((image) => image.matches(selector));
+  get ended() {
+    return !!this.runner.job?.run.ending;
   }
 
-  /** The picture that an entry of the list stands for; a recording has none. @param {string} entry */
-  pictureOf(entry) {
-    const source = this.files.get(entry);
-    if (source) return "picture" in source ? source.picture : undefined;
-    return entry === "drawing"
-      ? this.slate.picture
-      : bundledPicture(this.images(`[data-picture=${entry}]`)[0]);
+  get playing() {
+    return this.runner.goal === Infinity && this.root.dataset.state === "running";
   }
 
-  /** @param {Run} run */
-  proceed(run) {
-    this.show(run);
-    run.proceed(() => this.show(run)).catch((error) => this.fail(error));
+  namePlay() {
+    this.display.write("play", this.playing ? "Pause" : "Play");
   }
 
-  /** @param {Run} run */
-  show(run) {
-    this.panels.showResult(run.recording.shape, run.image, run.original);
-    this.plot();
-    this.write("step", describeStep(run));
-    this.say(
-      run.ending ? "done" : run.moving ? "running" : "idle",
-      describeState(run),
-      describeWarning(run),
-    );
-    const {
-      image,
-      values,
-      ending,
-      recording: { shape },
-    } = run;
-    this.root.dispatchEvent(
-      new CustomEvent("frame", { detail: { image, shape, steps: values.length, values, ending } }),
-    );
+  /** Let the paper's iteration go as far as a step. @param {number} goal */
+  aim(goal) {
+    if (goal > this.steps) this.root.dataset.state = "running";
+    if (!this.runner.aim(goal)) this.restart();
+    this.namePlay();
   }
 
-  plot() {
-    drawCurve(this.curve, this.shown?.values ?? [], !this.shown || !!this.shown.original);
-  }
-
-  play() {
-    const { run } = this;
-    this.paused = this.root.dataset.state === "running" && !this.paused;
-    if (!run || run.ending) return this.restart(true);
-    run.playing = !this.paused;
-    return this.proceed(run);
-  }
-
-  step() {
-    const { run } = this;
-    this.paused = true;
-    if (!run || run.ending) {
-      this.owed++;
-      return this.restart(true);
-    }
-    run.playing = false;
-    run.owed++;
-    return this.proceed(run);
+  /** Stop the run, or go on with one that was stopped. */
+  stop() {
+    const { runner, display, root } = this,
+      run = runner.job?.run,
+      iterating = run?.task.choice.solver === "picard";
+    if (root.dataset.state !== "running") return iterating ? this.aim(Infinity) : this.restart();
+    if (iterating) return this.aim(this.steps);
+    const current = run && run === display.run && !runner.timer;
+    this.opening++;
+    if (run) run.stopped = "by the reader";
+    runner.cancel();
+    if (current) return display.show(run, true);
+    display.setStale(true);
+    display.say("idle", "Stopped before the first step.");
   }
 
   async saveRecording() {
-    if (this.shown)
-      download(await this.clerk.call("writeRecording", this.shown.recording), "recording.dftsign");
+    const { run } = this.display;
+    try {
+      if (run)
+        download(await this.clerk.call("writeRecording", run.task.recording), "recording.dftsign");
+    } catch (error) {
+      this.display.notify(causeOf(error), this.controls.reveal("save-recording"));
+    }
   }
 }
 
-/** Bring the page's labs to life. @param {string} workerSource */
-export function startLabs(workerSource) {
+/** Bring the page's lab to life. It has the address to itself. @param {string} workerSource */
+export function startLab(workerSource) {
   document.addEventListener("DOMContentLoaded", () => {
-    for (const root of document.querySelectorAll("[data-live-lab]")) {
-      if (root instanceof HTMLElement) new Lab(root, workerSource);
-    }
+    new Lab(find(document.body, "[data-live-lab]", HTMLElement), workerSource);
   });
 }

@@ -1,7 +1,6 @@
 // What the lab says about a run.
 
-/** @import { Recording } from "../core/recording.js" */
-/** @import { Run } from "./run.js" */
+/** @import { Run, Task } from "./run.js" */
 import { LAWS } from "../core/noise.js";
 import { isWeak } from "../core/recording.js";
 
@@ -10,60 +9,91 @@ function figure(value) {
   return Number(value.toPrecision(4));
 }
 
+/** @param {number} share */
+function percent(share) {
+  return `${share > 0 && share < 0.001 ? "under 0.1" : (100 * share).toFixed(1)}\u00a0%`;
+}
+
 /** @param {number} count */
 function stepsOf(count) {
   return count === 1 ? "1 step" : `${count.toLocaleString("en")} steps`;
 }
 
-/** @param {Recording} recording */
-export function describeRecording({ shape, n, planes, noise: { family, scale, dither } }) {
-  const { name, std } = LAWS[family],
-    parts = planes.length === 2 ? "2×" : "";
-  const noise = `${name} noise of σ = ${figure(scale * std)}${dither ? ` and dither of ${figure(dither)}` : ""}`;
-  return `${shape[1]}×${shape[0]} pixels from ${parts}${n}×${n} signs, with ${noise}.`;
+/** @param {Task} task */
+export function describeRecording({ recording, used, remark }) {
+  const { shape, n, planes, missing = [], noise } = used,
+    { name, std } = LAWS[noise.family];
+  const count = `${planes.length === 2 ? "2×" : ""}${n}×${n}`,
+    signs = planes.length < recording.planes.length ? `the ${count} real signs` : `${count} signs`;
+  const dither = noise.dither ? ` and dither of ${figure(noise.dither)}` : "",
+    law = noise.scale
+      ? `${name} noise of σ\u00a0=\u00a0${figure(noise.scale * std)}${dither}`
+      : "no noise";
+  let lost = 0;
+  for (const mask of missing) for (let k = 0; k < mask.length; k++) lost += mask[k];
+  const losses = lost ? ` Of these, ${percent(lost / missing.length / n ** 2)} are lost.` : "";
+  return `${shape[1]}×${shape[0]} pixels from ${signs}, with ${law}.${losses} ${remark}`;
+}
+
+/** @param {Task} task */
+export function describeFlips({ flipped }) {
+  return flipped ? `flips ${percent(flipped)} of the signs` : "flips no sign";
 }
 
 /** @param {Run} run */
-export function describeStep({ values, original, choice }) {
-  const last = values.at(-1);
-  if (last === undefined) return "step 0";
-  if (!original) return `step ${values.length}`;
-  return `${last === Infinity ? "exact" : `${last.toFixed(1)} dB`}${choice.solver ? "" : "*"}, step ${values.length}`;
+export function describeScore({ scores, ending, task: { choice, gainless } }) {
+  const last = scores.at(-1);
+  if (gainless) return "any brightness";
+  if (last === undefined) return "";
+  const mark = ending === "hole" || ending === "undetermined" ? "?" : choice.solver ? "" : "*";
+  return `${last === Infinity ? "exact" : `${last.toFixed(1)} dB`}${mark}`;
 }
 
 /** @param {Run} run */
-export function describeState({
-  choice: { method, solver, gamma },
-  values,
-  original,
-  ending,
-  playing,
-}) {
-  const steps = stepsOf(values.length),
-    last = values.at(-1) ?? 0;
-  const score = original && last < Infinity ? ` PSNR ${last.toFixed(1)} dB.` : "";
+export function describeState(run) {
+  const { scores, ending, task } = run,
+    { method, solver, gamma } = task.choice;
+  const steps = stepsOf(run.steps),
+    last = scores.at(-1) ?? Infinity;
+  const score = last < Infinity ? ` PSNR ${last.toFixed(1)} dB.` : "";
   const past =
     solver === "picard" && gamma >= 2
-      ? " γ is not below its limit of 2/f_max, so the iteration may never settle."
+      ? " γ is not below its limit, so the iteration may never settle."
       : "";
+  if (ending === "hole")
+    return (
+      "The lost signs leave a hole, so the rest do not determine the picture. " +
+      "This is one of many that fit about as well."
+    );
+  if (task.gainless)
+    return (
+      "Without noise the signs give the shapes, but not the light: " +
+      "a dim copy and a bright one have exactly the same signs."
+    );
   if (!ending) {
-    if (playing) return `${method} is running.${past}`;
-    return values.length
-      ? `Paused after ${steps}; it has not converged.${past}`
-      : `Press Play, or Step.${past}`;
+    if (run.moving) return `${method} is running.${past}`;
+    return run.steps
+      ? `${run.stopped ? "Stopped" : "Paused"} after ${steps}; it has not converged.${past}`
+      : `It starts from black. Press Play, or Step.${past}`;
   }
+  const best = scores.reduce((a, b) => Math.max(a, b), 0),
+    peak =
+      best > last + 0.1
+        ? ` Its best was ${best.toFixed(1)} dB, at step ${scores.indexOf(best) + 1}.`
+        : "";
   if (!solver) {
-    const best = Math.max(...values),
-      peak =
-        best > last + 0.1
-          ? ` Its best was ${best.toFixed(1)} dB, at step ${values.indexOf(best) + 1}.`
-          : "";
-    const gain = original
+    const gain = task.original
       ? "* It cannot find the brightness, and was given the gain from the original."
       : "It cannot find the brightness: its brightest pixel was made white.";
-    return `${method} ${ending === "converged" ? "stopped changing after" : "was still changing after its"} ${steps}.${score}${original ? peak : ""} ${gain}`;
+    return `${method} ${ending === "converged" ? "stopped changing after" : "was still changing after its"} ${steps}.${score}${peak} ${gain}`;
   }
-  if (ending === "converged") return `${method} converged in ${steps}.${score}`;
+  if (ending === "converged") {
+    const dip =
+      solver === "picard" &&
+      peak &&
+      `${peak} Its goal is the fixed point of these noisy signs, not the original.`;
+    return `${method} converged in ${steps}.${score}${dip || ""}`;
+  }
   if (ending === "limit")
     return `${method} did not converge: it stopped at its limit of ${steps}.${score}${past}`;
   return (
@@ -73,10 +103,11 @@ export function describeState({
 }
 
 /** @param {Run} run */
-export function describeWarning({ recording, flipped }) {
-  if (flipped === undefined || !isWeak(recording, flipped)) return "";
+export function describeWarning({ task: { used, settings }, flipped }) {
+  if (flipped === undefined || !used.noise.scale || !isWeak(used, flipped)) return "";
+  const remedy = "dither" in settings ? "Add dither, such as σ/M = 10." : "Add more.";
   return (
-    `The noise is too weak to carry the magnitudes: it flips about ${(100 * flipped).toFixed(1)} % of the ` +
-    "signs, so the brightness is unreliable. Add dither, such as σ/M = 10."
+    `The noise is too weak: it flips ${percent(flipped)} of the signs, ` +
+    `so the brightness is unreliable. ${remedy}`
   );
 }

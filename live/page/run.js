@@ -1,65 +1,85 @@
 // One run of a method, which can be played, paused and stepped.
 
+/** @import { Choice } from "../core/methods.js" */
 /** @import { Pixels } from "../core/pixels.js" */
 /** @import { Recording } from "../core/recording.js" */
 /** @import { Ending } from "../core/verdict.js" */
-/** @import { Choice } from "../worker.js" */
+/** @import { Settings } from "./controls.js" */
 /** @import { Engine } from "./engine.js" */
 import { sleep } from "./dom.js";
 
-/** @typedef {{recording: Recording, original?: Pixels, flipped?: number}} Subject */
+/**
+ * @typedef {object} Task
+ * @property {Settings} settings
+ * @property {Choice} choice
+ * @property {Recording} recording
+ * @property {Recording} used The part of it that the method takes.
+ * @property {boolean} gainless Whether there is no noise, and so an algorithm has no brightness to find.
+ * @property {Pixels} [original]
+ * @property {number} [flipped] The share of the signs in use that the noise flipped, if it is known.
+ * @property {string} remark About the reader's file.
+ */
 
 // The paper's iteration is slowed so that its first steps can be watched: a frame lasts at least
 // this many milliseconds, and adds this share to the steps taken so far.
 const PACE = 50,
   GROWTH = 0.04;
+const CATCHING_UP = 180; // milliseconds for which steps that are owed go unseen
 
 export class Run {
-  /** @param {Engine} engine @param {Subject} subject @param {Choice} choice @param {boolean} playing */
-  constructor(engine, { recording, original, flipped }, choice, playing) {
+  /** @param {Engine} engine @param {Task} task @param {number} goal */
+  constructor(engine, task, goal) {
     this.engine = engine;
-    this.recording = recording;
-    this.original = original;
-    this.flipped = flipped;
-    this.choice = choice;
-    this.playing = playing;
-    /** Single steps that were asked for and are not yet taken. */
-    this.owed = 0;
+    this.task = task;
+    /** The step at which to pause. It is infinite while the run is playing. */
+    this.goal = goal;
     this.busy = false;
+    /** @type {"" | "by a change" | "by the reader"} */
+    this.stopped = "";
+    this.flipped = task.flipped;
     /** @type {Pixels} */
-    this.image = new Float64Array(recording.shape[0] * recording.shape[1]);
+    this.image = new Float64Array(task.used.shape[0] * task.used.shape[1]);
     /** @type {number[]} */
-    this.values = [];
+    this.lengths = [];
+    /** @type {number[]} */
+    this.scores = [];
     /** @type {Ending | undefined} */
     this.ending = undefined;
   }
 
+  get steps() {
+    return this.lengths.length;
+  }
+
   get moving() {
-    return !this.ending && (this.playing || this.owed > 0);
+    return !this.ending && !this.stopped && this.steps < this.goal;
   }
 
-  stop() {
-    this.playing = false;
-    this.owed = 0;
-  }
-
-  /** Take steps until the end or a pause. @param {() => void} show Called after each frame. */
+  /** Take steps until the end or a pause. @param {() => void} show Called when there is news. */
   async proceed(show) {
     if (this.busy) return;
     this.busy = true;
+    let shownAt = performance.now();
+    if (!this.moving) show();
     while (this.moving) {
-      const paced = this.choice.solver === "picard",
-        single = !this.playing;
-      const count = single ? 1 : paced ? 1 + Math.floor(GROWTH * this.values.length) : Infinity;
-      const delay = paced && !single && sleep(PACE),
+      const playing = this.goal === Infinity,
+        paced = playing && this.task.choice.solver === "picard";
+      const count = paced ? 1 + Math.floor(GROWTH * this.steps) : this.goal - this.steps;
+      const delay = paced && sleep(PACE),
         frame = await this.engine.call("advance", count);
-      if (single) this.owed = Math.max(this.owed - 1, 0);
       this.image = frame.image;
       this.ending = frame.ending;
       this.flipped ??= frame.flips?.expected;
-      this.values.push(...frame.values);
-      show();
+      this.lengths.push(...frame.lengths);
+      this.scores.push(...frame.scores);
+      const due = frame.lengths.length && (playing || performance.now() > shownAt + CATCHING_UP);
+      if (due || !this.moving) {
+        show();
+        shownAt = performance.now();
+      }
+      if (!this.moving) break;
       await delay;
+      if (!this.moving && !this.stopped) show(); // it was paused meanwhile
     }
     this.busy = false;
   }

@@ -1,18 +1,16 @@
 // A slate to draw on with a finger, a pen or a mouse.
 
 /** @import { Picture } from "../core/pixels.js" */
+import { greysOf } from "./dom.js";
+import { onDrag } from "./drag.js";
 
 const GROUND = "#303030",
   CHALK = "#e8e8e8",
   CHALK_WIDTH = 14;
 
 export class Slate {
-  /**
-   * @param {HTMLCanvasElement} canvas
-   * @param {() => void} begin Called when a stroke starts.
-   * @param {() => void} end Called when it is finished.
-   */
-  constructor(canvas, begin, end) {
+  /** @param {HTMLCanvasElement} canvas @param {() => void} changed */
+  constructor(canvas, changed) {
     const context = /** @type {CanvasRenderingContext2D} */ (
       canvas.getContext("2d", { willReadFrequently: true })
     );
@@ -25,28 +23,17 @@ export class Slate {
     });
     this.clear();
 
-    /** Where each finger was last. @type {Map<number, [number, number]>} */
-    const fingers = new Map();
-    const draw = (/** @type {PointerEvent} */ event) => {
-      const { left, top, width } = canvas.getBoundingClientRect(),
-        scale = canvas.width / width;
-      const x = (event.clientX - left) * scale,
-        y = (event.clientY - top) * scale;
+    let last = { x: 0, y: 0 };
+    onDrag(canvas, (across, down, first) => {
+      const x = across * canvas.width,
+        y = down * canvas.height;
       context.beginPath();
-      context.moveTo(...(fingers.get(event.pointerId) ?? [x - 0.1, y]));
+      context.moveTo(first ? x - 0.1 : last.x, first ? y : last.y);
       context.lineTo(x, y);
       context.stroke();
-      fingers.set(event.pointerId, [x, y]);
-    };
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      begin();
-      draw(event);
+      last = { x, y };
+      changed();
     });
-    canvas.addEventListener("pointermove", (event) => fingers.has(event.pointerId) && draw(event));
-    for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
-      canvas.addEventListener(type, (event) => fingers.delete(event.pointerId) && end());
-    }
   }
 
   clear() {
@@ -55,11 +42,6 @@ export class Slate {
 
   /** @returns {Picture} */
   get picture() {
-    const { width, height } = this.context.canvas,
-      { data } = this.context.getImageData(0, 0, width, height);
-    return {
-      shape: [height, width],
-      pixels: new Float64Array(width * height).map((_, i) => data[4 * i]),
-    };
+    return greysOf(this.context);
   }
 }

@@ -1,0 +1,135 @@
+// Lost signs: how they are erased, how much the rest then count, and whether they leave a hole.
+
+/** @import { Pixels } from "./pixels.js" */
+/** @import { Recording } from "./recording.js" */
+/** @import { Work } from "./verdict.js" */
+import { Hessian, lagSums } from "./hessian.js";
+import { LAWS, seededRandom } from "./noise.js";
+import { dot } from "./pixels.js";
+import { mirrored } from "./recording.js";
+import { upperRows } from "./spectrum.js";
+
+/**
+ * A stroke of the brush: its width in lobes of N/M samples, then x and y for each of its points.
+ * They are counted from zero frequency, in units of which the spectrum's side has SPAN.
+ * @typedef {number[]} Stroke
+ */
+export const SPAN = 1000;
+
+// The two limits of fast/holes.py in the library.
+const HIDDEN = 5e-4,
+  COSTLY = 4;
+
+/**
+ * Lose the signs under some strokes, and a share of the rest at random. Each goes with its partner
+ * at -k, which would otherwise stand in for it.
+ * @param {Recording} recording @param {{strokes: Stroke[], share: number, seed: number}} damage
+ * @returns {Recording}
+ */
+export function erase(recording, { strokes, share, seed }) {
+  if (!strokes.length && !share) return recording;
+  const { n, shape } = recording,
+    lost = new Uint8Array(n * n),
+    random = seededRandom(seed, 1);
+  /** @param {number} k1 @param {number} k2 */
+  const lose = (k1, k2) => (lost[k1 * n + k2] = lost[mirrored(k1, k2, n)] = 1);
+
+  for (let k1 = 0; share && k1 < upperRows(n); k1++) {
+    for (let k2 = 0; k2 < n; k2++)
+      if (k1 * n + k2 <= mirrored(k1, k2, n) && random() < share) lose(k1, k2);
+  }
+  for (const [width, ...points] of strokes) {
+    const at = points.map((value) => (value * n) / SPAN),
+      radius = (width * n) / Math.max(...shape) / 2;
+    for (let i = 0; i < at.length; i += 2) {
+      const from = Math.max(i - 2, 0);
+      sweep(at[from], at[from + 1], at[i], at[i + 1], radius, (x, y) =>
+        lose(((y % n) + n) % n, ((x % n) + n) % n),
+      );
+    }
+  }
+  const missing = recording.missing?.map((mask) => mask.map((was, k) => was | lost[k])) ?? [lost];
+  checkSomeLeft(missing);
+  return { ...recording, missing };
+}
+
+/** @param {Uint8Array[]} missing */
+export function checkSomeLeft(missing) {
+  if (!missing.some((mask) => mask.includes(0)))
+    throw new Error("No sign is left: every one is lost.");
+}
+
+/**
+ * Visit the whole points within a radius of a segment.
+ * @param {number} x0 @param {number} y0 @param {number} x1 @param {number} y1 @param {number} radius
+ * @param {(x: number, y: number) => void} visit
+ */
+function sweep(x0, y0, x1, y1, radius, visit) {
+  const dx = x1 - x0,
+    dy = y1 - y0,
+    length = dx * dx + dy * dy || 1;
+  for (let y = Math.ceil(Math.min(y0, y1) - radius); y <= Math.max(y0, y1) + radius; y++) {
+    for (let x = Math.ceil(Math.min(x0, x1) - radius); x <= Math.max(x0, x1) + radius; x++) {
+      const along = Math.min(Math.max(((x - x0) * dx + (y - y0) * dy) / length, 0), 1);
+      if ((x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2 <= radius * radius) visit(x, y);
+    }
+  }
+}
+
+/**
+ * For each part, the upper half of the signs as ±1, or 0 where k and -k disagree. If any are lost,
+ * also the share of each pair that arrived. Of mirrored copies, one is enough.
+ * @param {Recording} recording
+ * @returns {{signs: Int8Array, weights?: Float32Array}[]}
+ */
+export function pairUp({ planes, missing, n }) {
+  let copies = true; // as the real part shows
+  return planes.map((plane, part) => {
+    const signs = new Int8Array(upperRows(n) * n),
+      lost = missing?.[part] ?? missing?.[0],
+      weights = lost && new Float32Array(signs.length);
+    for (let k1 = 0, k = 0; k < signs.length; k1++) {
+      for (let k2 = 0; k2 < n; k2++, k++) {
+        const partner = mirrored(k1, k2, n),
+          own = plane[k],
+          other = plane[partner] ^ part; // the imaginary part is odd
+        signs[k] = own + other - 1;
+        if (!lost || !weights) continue;
+        weights[k] = 1 - (lost[k] + lost[partner]) / 2;
+        if (weights[k] < 1) signs[k] = 2 * (lost[k] ? other : own) - 1;
+        else if (!part && own !== other) copies = false;
+      }
+    }
+    for (let k = 0; copies && weights && k < weights.length; k++)
+      weights[k] = Math.ceil(weights[k]);
+    return { signs, weights };
+  });
+}
+
+/**
+ * Whether lost signs leave part of the image undetermined. Let xᵀKx / xᵀx be the share of an image's
+ * spectral energy that lies on the signs that arrived. There is a hole if K is nearly singular.
+ * @param {Recording} recording
+ * @returns {Work<boolean>}
+ */
+export function* hasHole(recording) {
+  if (!recording.missing) return false;
+  const { n, shape } = recording;
+  const sums = pairUp(recording).map(({ weights = new Float32Array() }) => {
+    const waves = lagSums(n, shape);
+    for (let k1 = 0; k1 < upperRows(n); k1++)
+      waves.addReal(k1, weights.subarray(k1 * n, (k1 + 1) * n));
+    return waves.total();
+  });
+  const kept = new Hessian(sums, shape, HIDDEN / 10);
+  if (!(kept.diagonal > 0)) return true;
+
+  const random = seededRandom(0),
+    probe = new Float64Array(shape[0] * shape[1]).map(() => LAWS.norm.draw(random));
+  const costly = (/** @type {Pixels} */ d) =>
+    kept.diagonal * dot(probe, d) > COSTLY * dot(probe, probe);
+  const [once] = yield* kept.solve(probe, [], 1e-3, costly); // the cost only grows on the way
+  if (costly(once)) return true;
+  const [softest] = yield* kept.solve(once, [], 1e-3); // by inverse iteration
+  return kept.along(softest) / ((sums.length * n * n) / 4) < HIDDEN;
+}

@@ -1,0 +1,71 @@
+// From a recording and a choice of method to its steps.
+
+/** @import { Picture, Pixels } from "./pixels.js" */
+/** @import { Recording } from "./recording.js" */
+/** @import { Steps } from "./verdict.js" */
+import { bihtSi, col } from "./baselines.js";
+import { hasHole } from "./losses.js";
+import { newton } from "./newton.js";
+import { Objective } from "./objective.js";
+import { picard } from "./picard.js";
+import { isWeak } from "./recording.js";
+
+/**
+ * @typedef {object} Choice
+ * @property {string} method "Algorithm 1", "Algorithm 2", "COL" or "BIHT-SI".
+ * @property {string} solver "newton" or "picard"; empty for a baseline.
+ * @property {number} gamma In units of 1/f_max.
+ */
+
+const HOLE_STEPS = 30; // later ones only wander about in the hole
+
+/**
+ * @param {Recording} recording The signs that the method uses.
+ * @param {Choice} choice
+ * @param {Picture[]} others The photographs that start COL.
+ * @param {Pixels} [last] An earlier result, from which the fast solver may start.
+ * @returns {{steps: Steps, objective?: Objective}}
+ */
+export function begin(recording, { method, solver, gamma }, others, last) {
+  if (!solver)
+    return {
+      steps: judged(recording, method === "COL" ? col(recording, others) : bihtSi(recording)),
+    };
+  const objective = new Objective(recording);
+  return {
+    objective,
+    steps:
+      solver === "picard" ? judged(recording, picard(objective, gamma)) : fast(objective, last),
+  };
+}
+
+/** @param {Recording} recording @param {Steps} steps @returns {Steps} */
+function* judged(recording, steps) {
+  const ending = yield* steps;
+  return (yield* hasHole(recording)) ? "hole" : ending;
+}
+
+/**
+ * A start changes nothing where the signs determine the image. Where they may not, it would fill in
+ * what they leave open, so there it serves for one quick step and the run begins again from black.
+ * @param {Objective} objective @param {Pixels} [last]
+ * @returns {Steps}
+ */
+function* fast(objective, last) {
+  const { recording } = objective,
+    steps = newton(objective, last);
+  let next;
+  do {
+    next = steps.next();
+    if (next.done) break;
+    yield next.value;
+  } while (!next.value);
+
+  if (yield* hasHole(recording)) {
+    yield* newton(objective, undefined, HOLE_STEPS, true);
+    return "hole";
+  }
+  if (last && (next.done || isWeak(recording, objective.flips(last).expected)))
+    return yield* newton(objective);
+  return next.done ? next.value : yield* steps;
+}
