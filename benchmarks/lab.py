@@ -1,4 +1,4 @@
-"""Time the lab in the page against the library: python -m benchmarks.lab.
+"""Time the lab's answer to a slider, and its solver: python -m benchmarks.lab.
 
 It needs the built site, and Chromium on PATH. Both solve the same recording, in turn.
 """
@@ -36,6 +36,40 @@ WATCH = """root => {
 }"""
 
 
+# From a move of a slider to the first picture of its new setting, painted. The moves come at
+# uneven times, and mostly in the middle of a run.
+DRAG = """async (root, [name, places]) => {
+    const slider = root.querySelector(`[name=${name}]`), waits = [];
+    for (const [i, place] of places.entries()) {
+        const start = performance.now(), wanted = slider.dataset.values.split(" ")[place];
+        await new Promise(resolve => {
+            root.addEventListener("frame", function seen({detail}) {
+                if (detail.settings[name] != wanted) return;
+                root.removeEventListener("frame", seen);
+                requestAnimationFrame(resolve);
+            });
+            slider.value = place;
+            slider.dispatchEvent(new Event("input", {bubbles: true}));
+        });
+        waits.push(performance.now() - start);
+        await new Promise(resolve => setTimeout(resolve, 37 * i % 150));
+    }
+    return waits;
+}"""
+MOVES = {
+    "level": [*range(10, 19), *range(17, -1, -1), *range(1, 10)],
+    "lost": [*range(1, 8), *range(6, -1, -1)],
+    "ratio": [*range(6, 1, -1), *range(3, 8)],
+}
+
+
+def answer(page: Page, name: str) -> str:
+    """Return a table row of the waits for a new picture, as one slider is dragged."""
+    page.wait_for_selector("[data-state=done]")
+    waits = page.locator("[data-live-lab]").evaluate(DRAG, [name, MOVES[name]])
+    return f"| `{name}` | {len(waits)} | {np.median(waits):.0f} | {max(waits):.0f} |"
+
+
 def compare(page: Page, file: Path, m: int, n: int) -> str:
     """Return a table row for one size, with the medians of three runs."""
     recording, root, runs = recording_of("camera", m, n, 1), page.locator("[data-live-lab]"), []
@@ -59,8 +93,10 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page()
         page.goto(PAGE.as_uri())
-        page.wait_for_selector("[data-state=done]")
-        print("| M, N | Page (s) | Python (s) | Ratio | Frames | Longest pause (ms) | Gap |")
+        print("| Slider | Moves | Median wait (ms) | Longest (ms) |\n|---|--:|--:|--:|")
+        for name in MOVES:
+            print(answer(page, name), flush=True)
+        print("\n| M, N | Page (s) | Python (s) | Ratio | Frames | Longest pause (ms) | Gap |")
         print("|---" + "|--:" * 6 + "|")
         for m, n in ((32, 512), (64, 1024), (128, 2048)):
             print(compare(page, Path(folder) / "case.dftsign", m, n), flush=True)

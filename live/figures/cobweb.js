@@ -66,7 +66,13 @@ export function drawCobweb(svg, width, height, value) {
   ])) {
     web.dot(at, at, `${kind} ds-halo`, 14);
     web.dot(at, at, `${kind} ds-grip`, name === "start" ? 7 : 5.5);
-    web.label(name, web.x(at), web.y(at) - 19, "middle", `ds-inked ${kind}`);
+    web.label(
+      name,
+      web.x(at),
+      web.y(at) + (name === "start" ? -19 : 46),
+      "middle",
+      `ds-inked ${kind}`,
+    );
   }
 
   const gap = Math.abs(path[STEPS] - target),

@@ -90,9 +90,9 @@ export function drawSigns(svg, width, height, value) {
   cloud.dot(z, grip, "ds-truth ds-grip", 8);
   cloud.label(
     "true z",
-    cloud.x(z) + (z > 2 ? -18 : 18),
+    cloud.x(z) + (z > 0 ? -18 : 18),
     18,
-    z > 2 ? "end" : "start",
+    z > 0 ? "end" : "start",
     "ds-inked ds-truth",
   );
 

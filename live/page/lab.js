@@ -264,7 +264,9 @@ class Lab {
 
 /** Bring the page's lab to life. It has the address to itself. @param {string} workerSource */
 export function startLab(workerSource) {
+  const { state } = history; // which Sphinx's own script is about to wipe
   document.addEventListener("DOMContentLoaded", () => {
+    history.replaceState(state, "");
     new Lab(find(document.body, "[data-live-lab]", HTMLElement), workerSource);
   });
 }

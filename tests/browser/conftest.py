@@ -6,6 +6,7 @@ import sys
 import pytest
 from chapters import ROOT
 from filelock import FileLock
+from labs import Lab
 
 import tasks
 
@@ -61,3 +62,22 @@ def page(chromium):
     context.route(lambda url: not url.startswith(("http://127.0.0.1:", "file:")), refuse)
     yield page
     context.close()
+
+
+@pytest.fixture
+def visit(page, site, tmp_path):
+    labs = []
+
+    def visit(name="12-playground", page=page, settings=""):
+        address = (site / "book" / f"{name}.html").as_uri()
+        labs.append(Lab(page, address + f"#{settings}" * bool(settings), tmp_path))
+        return labs[-1]
+
+    yield visit
+    assert page.external == []
+    assert [lab.errors for lab in labs] == [[]] * len(labs)
+
+
+@pytest.fixture
+def lab(visit):
+    return visit(settings="size=16")

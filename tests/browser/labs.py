@@ -12,6 +12,8 @@ SLIDERS = {
     "ratio": "Oversampling N/M",
     "level": "Noise σ/M",
     "dither": "Dither σ/M",
+    "lost": "Lost at random %",
+    "brush": "Brush width, in lobes",
     "gamma": "Step size γ × peak density",
 }
 
@@ -29,6 +31,7 @@ class Lab:
         page.goto(address)
         self.root = page.locator("[data-live-lab]")
         self.root.evaluate("root => root.addEventListener('frame', e => root.frame = e.detail)")
+        self.root.locator("details").evaluate_all("all => all.forEach(d => d.open = true)")
 
     @property
     def state(self):
@@ -59,6 +62,22 @@ class Lab:
         for name, value in sliders.items():
             slider = self.root.get_by_role("slider", name=SLIDERS[name])
             slider.fill(str(slider.get_attribute("data-values").split().index(str(value))))
+        return self
+
+    def follow(self, settings):
+        """Follow a link that sets the lab."""
+        self.page.evaluate("hash => { location.hash = hash }", settings)
+        return self
+
+    def drag(self, selector, *places):
+        """Drag through some places, given in shares of an element's width and height."""
+        self.root.locator(selector).hover()
+        box, mouse = self.root.locator(selector).bounding_box(), self.page.mouse
+        for i, (x, y) in enumerate(places):
+            mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
+            if not i:
+                mouse.down()
+        mouse.up()
         return self
 
     def press(self, name):

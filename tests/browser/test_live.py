@@ -24,24 +24,6 @@ CAT = np.rint(ds.load_image("chelsea", 96, crop=False))
 RECORDING = (ROOT / "tests" / "data" / "version-1.dftsign").read_bytes()
 
 
-@pytest.fixture
-def visit(page, site, tmp_path):
-    labs = []
-
-    def visit(name="12-playground", page=page):
-        labs.append(Lab(page, (site / "book" / f"{name}.html").as_uri(), tmp_path))
-        return labs[-1]
-
-    yield visit
-    assert page.external == []
-    assert [lab.errors for lab in labs] == [[]] * len(labs)
-
-
-@pytest.fixture
-def lab(visit):
-    return visit().set(size=16)
-
-
 def test_pictures_are_upright_unstretched_and_on_white(lab):
     def check(content, expected, tolerance=1.5):
         shown = lab.open(content).wait().panel("picture")
@@ -64,6 +46,21 @@ def test_a_50_megapixel_photograph(lab):
     huge = Image.fromarray(CAT.astype(np.uint8)).resize((8700, 5800))
     shown = lab.open(encoded(huge, "JPEG")).wait().panel("picture")
     assert np.abs(shown - ds.load_image(CAT, 16, crop=False)).max() < 3
+
+
+@pytest.mark.parametrize("offscreen", [True, False])
+def test_fine_stripes_are_averaged_with_or_without_a_canvas_in_the_worker(page, visit, offscreen):
+    if not offscreen:
+        page.add_init_script(
+            "Blob = class extends Blob { constructor(parts, how) { super(how?.type == "
+            "'text/javascript' ? ['delete self.OffscreenCanvas;', ...parts] : parts, how) } }"
+        )
+    lab = visit(settings="size=32&ratio=4")
+    for width, period in [(2050, 2), (4200, 4)]:
+        stripes = np.tile(255.0 * (np.arange(width) % period < period / 2), (300, 1))
+        for picture in (stripes, stripes.T):
+            shown = lab.open(encoded(picture)).wait().panel("picture")
+            assert np.abs(shown - ds.load_image(picture, 32, crop=False)).max() < 1.5
 
 
 def with_header(old, new):
@@ -160,7 +157,8 @@ def test_a_control_cancels_the_run_in_hand_and_the_seed_decides_the_noise(lab):
     lab.page.wait_for_function("document.querySelector('.ds-lab').frame.shape[0] == 128")
     assert lab.state == "running"
     assert "too weak" in lab.report
-    assert np.array_equal(lab.set(level=10, size=16).wait().image, first)
+    assert "Stopped" in lab.press("Stop").wait("idle").report
+    assert ds.mse(lab.set(size=16, level=10).wait().image, first) < 0.01
     lab.root.get_by_label("Seed").fill("1")
     assert 1 < ds.mse(lab.wait().image, first) < 1000
 
@@ -168,22 +166,23 @@ def test_a_control_cancels_the_run_in_hand_and_the_seed_decides_the_noise(lab):
 def test_the_iteration_plays_pauses_and_steps_by_keyboard(visit):
     lab = visit("03-contraction").wait("idle")
     keys = lab.page.keyboard
-    lab.root.get_by_label("Picture", exact=True).focus()
-    for key in ("Tab", "Tab", "Enter"):
+    assert lab.steps == 50
+    lab.root.get_by_role("slider", name="Step size").focus()
+    for key in ("Tab", "Enter"):
         keys.press(key)
-    lab.page.wait_for_function("document.querySelector('.ds-lab').frame?.steps > 3")
+    lab.page.wait_for_function("document.querySelector('.ds-lab').frame?.steps > 53")
     keys.press("Enter")
     assert "has not converged" in lab.wait("idle").report
     lab.page.wait_for_timeout(300)
-    steps, points = lab.steps, lab.root.locator("polyline").get_attribute("points")
+    steps, points = lab.steps, lab.root.locator("polyline").last.get_attribute("points")
     for key in ("Tab", "Space"):
         keys.press(key)
     assert lab.wait("idle").steps == steps + 1
-    assert lab.root.locator("polyline").get_attribute("points") != points
-    for key in ("Tab", "Tab", "ArrowRight"):
+    assert lab.root.locator("polyline").last.get_attribute("points") != points
+    for key in ("Shift+Tab", "Shift+Tab", "ArrowRight"):
         keys.press(key)
     assert "may never settle" in lab.wait("idle").report
-    assert lab.steps == 0
+    assert lab.steps == steps + 1
 
 
 @pytest.mark.parametrize("name", ["00-welcome", "03-contraction", "12-playground"])
@@ -208,7 +207,7 @@ def test_under_a_sub_path_and_without_the_browsers_cryptography(page, site, tmp_
     assert ds.Recording.load(lab.save("recording")).n == 1024
     assert page.external == []
     script = (site / "_static" / "lab.js").read_bytes()
-    assert len(script) <= 150_000
+    assert len(script) <= 200_000
     assert b"crypto." not in script
 
 

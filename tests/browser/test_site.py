@@ -39,7 +39,8 @@ def test_page(page, site, name):
     for link in page.locator("article a[href]").evaluate_all("links => links.map(a => a.href)"):
         if (address := urlparse(link)).scheme == "file":
             target = site.joinpath(url2pathname(address.path))
-            assert not address.fragment or f'id="{address.fragment}"'.encode() in content(target)
+            needed = "data-live-lab" if "=" in address.fragment else f'id="{address.fragment}"'
+            assert not address.fragment or needed.encode() in content(target)
             assert target.exists()
     unlinked = page.locator("article p:not(.admonition-title)").evaluate_all(
         "all => all.flatMap(p => [...p.childNodes].filter(n => n.nodeType == 3).map(n => n.data))"
@@ -48,8 +49,16 @@ def test_page(page, site, name):
     assert page.locator("figure:has(svg.ds-figure):not(:has(figcaption))").count() == 0
     assert page.locator("link[rel~=icon]").get_attribute("href").endswith("mark.svg")
 
+    assert (
+        page.locator("article :is(pre, code, .math)").evaluate_all(
+            "all => all.filter(e => e.translate).map(e => e.outerHTML.slice(0, 80))"
+        )
+        == []
+    )
+
     explorers = page.locator("figure.ds-explorer").all()
-    assert explorers or not any(notebook.stem in name for notebook in NOTEBOOKS)
+    moving = explorers or page.locator("[data-live-lab]").count()
+    assert moving or not any(notebook.stem in name for notebook in NOTEBOOKS)
     for explorer in explorers:
         captions = page.locator("figure.ds-explorer figcaption")
         others = captions.all_inner_texts()
@@ -91,6 +100,17 @@ def test_a_phone_can_open_the_chapter_menu(page, site):
     page.locator(".bd-sidebar-primary").get_by_text("The MSE bounds").click()
     page.wait_for_url("**/05-bounds.html")
     assert "The MSE bounds" in page.title()
+
+
+def test_a_phones_contents_close_after_a_choice_and_nothing_floats(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((site / "book" / "02-one-number.html").as_uri())
+    page.locator(".header-article-item .secondary-toggle").click()
+    drawer = page.locator(".bd-sidebar-secondary")
+    drawer.get_by_text("Summary").click()
+    drawer.wait_for(state="hidden", timeout=10_000)
+    page.evaluate("document.querySelector('#pst-back-to-top').style.display = 'block'")
+    assert not page.locator("#pst-back-to-top").is_visible()
 
 
 def test_long_equations_shrink_to_fit_a_phone(page, site):

@@ -12,6 +12,7 @@ from scipy import stats
 import dftsign_lib as ds
 from dftsign_lib import picard
 from dftsign_lib.baselines import COL_PICTURES
+from dftsign_lib.fast.holes import has_hole
 from dftsign_lib.spectrum import dft, from_real_part, from_spectrum, mirror
 
 pytestmark = pytest.mark.browser
@@ -169,3 +170,33 @@ def test_the_verdict_and_the_warning_are_pythons(lab, sigma):
     assert ("converged in" in report) == result.converged
     assert ("too weak" in report) == any(w.category is ds.WeakNoiseWarning for w in said)
     assert not result.converged or gap(lab.image, result.image) < 0.1
+
+
+@pytest.mark.parametrize(("bits", "mirrored"), [(1, True), (2, True), (2, False)])
+def test_lost_signs_match_and_pass_both_ways(lab, bits, mirrored):
+    whole = ds.record(WIDE, 120, bits, noise=stats.norm(scale=200), mirrored=mirrored)
+    mask = np.random.default_rng(0).random((bits, 120, 120)) < 0.4
+    recording = ds.damage(whole, missing=mask)
+    expected = ds.METHODS[f"Algorithm {bits}"](recording).image
+    assert gap(lab.open(recording).wait().image, expected) < 0.1
+    again = ds.Recording.load(lab.save("recording"))
+    assert np.array_equal(again.missing, recording.missing)
+    assert np.array_equal(again.X, recording.X)
+    assert gap(lab.set("Algorithm 1").wait().image, ds.algorithm1(recording).image) < 0.1
+    assert gap(lab.set("COL*").wait().image, ds.col(recording, momentum=0.9).image) < 0.1
+
+
+@pytest.mark.parametrize(("width", "hole"), [(1, False), (2, False), (6, True)])
+def test_a_hole_is_found_where_python_finds_one(lab, width, hole):
+    lab.follow(f"size=16&ratio=8&erase={width}:200,200").wait()
+    assert has_hole(ds.Recording.load(lab.save("recording"))) == hole == ("hole" in lab.report)
+
+
+def test_algorithm_1_speaks_of_the_real_signs_alone(lab):
+    lab.follow("size=16&ratio=16&bits=2&level=1").wait()
+    recording = ds.Recording.load(lab.save("recording"))
+    with pytest.warns(ds.WeakNoiseWarning):
+        ds.algorithm1(recording)
+    assert "too weak" in lab.report
+    assert "from the 256×256 real signs" in lab.root.inner_text()
+    assert "choose Algorithm 2" in lab.set(ratio=2).wait("error").report
