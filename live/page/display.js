@@ -44,7 +44,7 @@ export class Display {
 
   /** @param {"idle" | "running" | "done" | "error"} state @param {string} message */
   say(state, message, warning = "") {
-    if (state !== "error" && this.report.parentNode !== this.slot) this.slot.append(this.report);
+    if (state !== "error" && this.report.parentNode !== this.slot) this.slot.prepend(this.report);
     this.root.dataset.state = state;
     this.write("message", message);
     this.write("warning", warning);
