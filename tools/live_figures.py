@@ -24,7 +24,8 @@ def replace_frames(app: Sphinx, name: str, source: list[str]) -> None:
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
         for tag in KINDS.keys() & cell["metadata"].get("tags", []):
-            data = next((out["data"] for out in cell.get("outputs", []) if "data" in out), {})
+            shown = (out["data"] for out in cell.get("outputs", []) if "data" in out)
+            data: dict[str, Any] = next(shown, {})
             if not (frame := _FIRST_FRAME.search("".join(data.get("text/html", "")))):
                 raise ExtensionError(f"The cell tagged {tag} in {name} shows no explorer.")
             template = (bundle.LIVE / "figure.html").read_text(encoding="utf-8")
