@@ -89,13 +89,15 @@ LABS = {
     # Strong noise brings the fixed point within reach, and leaves little dip on the way to it.
     "iteration": Layout(
         lead=("gamma", "player", "curves"),
-        folded=("picture", "level", "ratio", "seed"),
+        rest=("picture",),
+        folded=("level", "ratio", "seed"),
         changes={"size": 32, "level": 50, "solver": "picard"},
         pause=50,
     ),
     "brush": Layout(
         lead=("erase", "brush", "lost"),
-        folded=("picture", "level", "ratio", "seed"),
+        rest=("picture",),
+        folded=("level", "ratio", "seed"),
         under=("curves",),
     ),
 }

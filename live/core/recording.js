@@ -41,6 +41,22 @@ export function mirrored(k1, k2, n) {
   return (k1 && n - k1) * n + (k2 && n - k2);
 }
 
+/** The last draws of each stream, which are most of a recording's cost. @type {{key: string, values: Float32Array}[]} */
+const drawn = [];
+
+/** Noise of scale 1. @param {string} family @param {number} count @param {number} seed @param {number} stream */
+function unitNoise(family, count, seed, stream) {
+  const key = `${family} ${count} ${seed}`;
+  if (drawn[stream]?.key !== key) {
+    const random = seededRandom(seed, stream),
+      { draw } = LAWS[family],
+      values = new Float32Array(count);
+    for (let i = 0; i < count; i++) values[i] = draw(random);
+    drawn[stream] = { key, values };
+  }
+  return drawn[stream].values;
+}
+
 /**
  * Record a picture, with one draw of the noise for each pair ±k.
  * @param {Picture} picture @param {number} n @param {number} bits
@@ -49,8 +65,10 @@ export function mirrored(k1, k2, n) {
  */
 export function record({ shape, pixels }, n, bits, noise, seed) {
   checkSampling(shape, n, bits);
-  const random = seededRandom(seed),
-    law = LAWS[noise.family],
+  const count = bits * upperRows(n) * n,
+    { scale, dither } = noise;
+  const draws = unitNoise(noise.family, count, seed, 0),
+    dithers = dither ? unitNoise("norm", count, seed, 2) : draws,
     rowAt = dftRows(pixels, shape, n, bits);
   const planes = Array.from({ length: bits }, () => new Uint8Array(n * n));
   const flipped = planes.map(() => 0);
@@ -58,10 +76,9 @@ export function record({ shape, pixels }, n, bits, noise, seed) {
     const row = rowAt(k1);
     for (const [part, plane] of planes.entries()) {
       let flips = 0;
-      for (let k2 = 0; k2 < n; k2++) {
+      for (let k2 = 0, at = (k1 * bits + part) * n; k2 < n; k2++, at++) {
         const clean = row[part][k2],
-          dither = noise.dither && noise.dither * LAWS.norm.draw(random);
-        const positive = +(clean + noise.scale * law.draw(random) + dither > 0);
+          positive = +(clean + scale * draws[at] + dither * dithers[at] > 0);
         plane[mirrored(k1, k2, n)] = positive ^ part; // the imaginary part is odd
         plane[k1 * n + k2] = positive;
         flips += positive ^ +(clean > 0);
