@@ -67,7 +67,7 @@ def estimate(
     ----------
     recording : Recording
         With any supported noise and thresholds. If its noise is None, the law is learnt too.
-        If some signs are wrong, so is their rate, which the result gives as ``flip_rate``.
+        Signs may be lost or wrong; the result gives the rate of wrong ones as ``flip_rate``.
     prior : bool
         Use an image prior, whose strength is chosen from the recording.
     debias : bool
@@ -158,11 +158,8 @@ class _Fit:
         flips: float | None = None,
     ) -> None:
         work = Work.allowed(require_recording(recording), max_iter)
-        search, label, hole = (
-            Search(recording, work, flips),
-            "The estimator",
-            has_hole(recording),
-        )
+        search = Search(recording, work, flips)
+        label, hole = "The estimator", has_hole(recording)
         limit = (HOLE_STEPS if hole else MAX_STEPS) if max_iter is None else max_iter
         ending = run(work.afford(search.steps()), recording, label, limit, callback, progress)
         maximum = conclude(label, *ending, work.spent, hole)
