@@ -28,9 +28,10 @@ class Lab:
     def __init__(self, page, address, folder):
         self.page, self.folder, self.errors = page, folder, []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
+        # A short first run can end before the page is handed back, so listen from the start.
+        page.add_init_script("addEventListener('frame', e => e.target.frame = e.detail, true)")
         page.goto(address)
         self.root = page.locator("[data-live-lab]")
-        self.root.evaluate("root => root.addEventListener('frame', e => root.frame = e.detail)")
         self.root.locator("details").evaluate_all("all => all.forEach(d => d.open = true)")
 
     @property
