@@ -28,6 +28,7 @@ sphinx:
     tools.links: .
     tools.lab: .
     tools.live_figures: .
+    tools.slides: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

@@ -1,6 +1,7 @@
 """Set up, build, test and open the book. Needs only Python 3.11 to 3.14.
 
 python tasks.py book               build the site in _build/html
+python tasks.py pdf                build the site, and add the book to it as a PDF
 python tasks.py test               run pytest, then nbval on every chapter
 python tasks.py lab                open the notebooks in JupyterLab
 python tasks.py refresh [FILE...]  re-execute and tidy the chapters
@@ -33,6 +34,7 @@ sys.path.insert(0, os.path.dirname(os.path.abspath(__file__)))  # PYTHONSAFEPATH
 from tools.environment import ROOT, Environment, lower_bounds, requirements
 
 BUILD = ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "--all"]
+STRICT_BUILD = [*BUILD, "--warningiserror", "--nitpick", "--keep-going"]
 PYTEST = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]  # a notebook's cells share one kernel
 LIBRARY_TESTS = [*PYTEST, "--ignore=tests/browser", "--ignore=tests/project", "--disable-warnings"]
 # Jupyter drops a message over 10 MiB, and an upload is one message.
@@ -43,7 +45,8 @@ HIDE = [f"--ContentsManager.hide_globs={name}" for name in ("coursework", "__pyc
 
 # The arguments for the environment's Python. Extra words go to a task's last command.
 TASKS = {
-    "book": [[*BUILD, "--warningiserror", "--nitpick", "--keep-going"]],
+    "book": [STRICT_BUILD],
+    "pdf": [STRICT_BUILD, ["-m", "tools.pdf"]],
     "test": [PYTEST, [*PYTEST, "--nbval", "book", "--ignore=book/coursework"]],
     "lab": [["-m", "jupyterlab", LARGE_UPLOADS, *HIDE, "-y", "book"]],  # -y: one Ctrl-C stops it
     "refresh": [["-m", "tools.refresh"]],

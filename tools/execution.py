@@ -62,6 +62,11 @@ class Cache:
     def __init__(self, folder: Path) -> None:
         self.folder, self.shared = folder, fingerprint()
 
+    @classmethod
+    def of(cls, build: Path) -> "Cache":
+        """Return a build folder's cache. `jupyter-book clean` spares it, unless given `--all`."""
+        return cls(build / ".jupyter_cache" / "chapters")
+
     def _key(self, notebook: NotebookNode) -> str:
         code = [
             [cell.source, sorted(_TAGS_THAT_ACT.intersection(cell.metadata.get("tags", [])))]
@@ -81,6 +86,13 @@ class Cache:
             cell.outputs = nbformat.from_dict(outputs)
         return True
 
+    def chapter(self, name: str) -> NotebookNode:
+        """Return a chapter with the outputs of its last run."""
+        notebook = nbformat.read(ROOT / f"{name}.ipynb", 4)
+        if not self.fill(name, notebook):
+            raise StaleResults(f"{name} or the library changed since the build. Build again.")
+        return notebook
+
     def serves(self, name: str, notebook: NotebookNode) -> bool:
         """Tell whether a chapter needs no run. A warning fails the build, and may not recur."""
         return self.fill(name, notebook) and not any(
@@ -98,8 +110,7 @@ class Cache:
 
 
 def _cache(app: Sphinx) -> Cache:
-    # `jupyter-book clean` spares this folder, and `clean --all` removes it.
-    return Cache(Path(app.doctreedir).parent / ".jupyter_cache" / "chapters")
+    return Cache.of(Path(app.doctreedir).parent)
 
 
 def _chapters(env: BuildEnvironment) -> dict[Path, str]:
