@@ -35,13 +35,14 @@ PLAN = "book/instructors.md"
 TITLES = {"question": "", "proof": "The idea of the proof", "ask": "A question for the room"}
 _MARK = re.compile(r"<!-- slide ?(\w*):? ?(.*?)(?:\n((?s:.*?)))?-->")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_PUNCTUATED = re.compile(r'<span class="math inline">[^<]*</span>[.,;:?!)”]+')
 _OUTPUTS = {"figure": 'class="ds-plot"', "explorer": 'class="ds-explorer"', "table": "<table"}
 _REVEAL = ("LICENSE", "dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js")
 
 
 @dataclass
 class Slide:
-    """Its kind and title, and the HTML of its words, its figure and its speaker's notes."""
+    """Its kind, and the HTML of its title, words, figure and speaker's notes."""
 
     kind: str
     title: str
@@ -67,7 +68,7 @@ _MARKDOWN.use(dollarmath_plugin, renderer=_tex)
 
 def _html(markdown: str) -> str:
     """Render Markdown, with its links aimed from the slides' folder."""
-    markup = _MARKDOWN.render(markdown)
+    markup = _PUNCTUATED.sub(r'<span class="ds-bound">\g<0></span>', _MARKDOWN.render(markdown))
     return re.sub(r'href="([\w./-]+)\.(?:ipynb|md)', r'href="../book/\1.html', markup)
 
 
@@ -98,7 +99,8 @@ def _slide(mark: re.Match[str], section: str, later: list[NotebookNode], prose: 
     if kind and kind not in TITLES:
         raise LookupError(f"its kind must be one of {', '.join(TITLES)}, not {kind!r}")
     text, _, notes = body.partition("\nnotes: ")
-    slide, parts, said = Slide(kind, title or TITLES.get(kind) or section), [], [notes]
+    slide = Slide(kind, _MARKDOWN.renderInline(title or TITLES.get(kind) or section))
+    parts, said = [], [notes]
     for part in re.split(r"(?m)^(@ .*)$", text):
         if (name := part[2:]) in _OUTPUTS and part.startswith("@ "):
             slide.figure, note = _shown(name, later)

@@ -22,6 +22,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
+      - run: python tasks.py pdf
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -14,34 +14,36 @@ pytestmark = pytest.mark.browser
 WEEKS = weeks((ROOT / PLAN).read_text(encoding="utf-8"))
 
 # Shows each slide at each setting of its controls, and lists what is wrong with it.
-FAULTS = """() => Reveal.getSlides().flatMap((slide, index) => {
+FAULTS = r"""() => Reveal.getSlides().flatMap((slide, index) => {
   Reveal.slide(index);
   const faults = new Set();
+  const all = (selector) => [...slide.querySelectorAll(selector)];
   const look = () => {
-    const parts = [...slide.querySelectorAll("h1, h2, .words, svg.ds-figure, form, figcaption, table, footer")];
+    const parts = all("h1, h2, .words, svg.ds-figure, form, figcaption, table, footer");
     const boxes = parts.map((part) => part.getBoundingClientRect());
     boxes.forEach((a, i) => {
-      const name = parts[i].tagName;
-      if (a.left < 0 || a.top < 0 || a.right > 1280 || a.bottom > 720) faults.add(`${name} is outside`);
-      if (name !== "svg" && parts[i].scrollWidth > parts[i].clientWidth + 1) faults.add(`${name} is too wide`);
+      const { tagName: name, scrollWidth, clientWidth } = parts[i];
+      if (a.left < 0 || a.top < 0 || a.right > 1280 || a.bottom > 720) faults.add(`${name} is out`);
+      if (name !== "svg" && scrollWidth > clientWidth + 1) faults.add(`${name} is too wide`);
       boxes.slice(0, i).forEach((b, j) => {
         const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
         const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
         if (across > 1 && down > 1) faults.add(`${name} is on ${parts[j].tagName}`);
       });
     });
-    for (const part of slide.querySelectorAll("p, li, td, figcaption, caption, label, .ds-figure text")) {
+    for (const part of all("p, li, td, figcaption, caption, label, .ds-figure text")) {
       const { a, b } = part.getScreenCTM?.() ?? { a: 1, b: 0 };
       const size = parseFloat(getComputedStyle(part).fontSize) * Math.hypot(a, b);
       const least = part.matches("p, li, td") ? 28 : 20;
       if (part.checkVisibility() && size < least) faults.add(`${part.tagName} is ${size} px`);
     }
-    if (slide.querySelector("[data-mjx-error], [data-mml-node=mtext][fill=red]")) faults.add("bad TeX");
-    if (/[$\\\\]|\\*\\*/.test(slide.textContent.replace(slide.querySelector("script")?.text, ""))) faults.add("raw markup");
+    if (all("[data-mjx-error], [data-mml-node=mtext][fill=red]").length) faults.add("bad TeX");
+    const words = all(".words, .notes").map((part) => part.textContent).join();
+    if (/[$\\]|\*\*/.test(words)) faults.add("raw markup");
   };
   const vary = ([name, ...rest]) => {
     if (!name) return look();
-    const inputs = [...slide.querySelectorAll(`[name=${name}]`)];
+    const inputs = all(`[name=${name}]`);
     const count = inputs.length > 1 ? inputs.length : Number(inputs[0].max) + 1;
     for (let i = 0; i < count; i++) {
       if (inputs.length > 1) inputs[i].checked = true;
@@ -50,7 +52,7 @@ FAULTS = """() => Reveal.getSlides().flatMap((slide, index) => {
       vary(rest);
     }
   };
-  vary([...new Set([...slide.querySelectorAll("input")].map((input) => input.name))]);
+  vary([...new Set(all("input").map((input) => input.name))]);
   return [...faults].map((fault) => `slide ${index + 1}: ${fault}`);
 })"""
 

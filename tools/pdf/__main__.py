@@ -45,7 +45,7 @@ def pages(cache: Cache) -> Iterator[str]:
             yield call("turn", "") + "\n" + prose.Page("book/back", files, authors).typst(solutions)
             pieces = [Piece(file, bibliography)]
         elif file.endswith(".md"):
-            pieces = [Piece(file, (ROOT / file).read_text(encoding="utf-8"))]
+            pieces = [Piece(file, cells.reworded(file, (ROOT / file).read_text(encoding="utf-8")))]
         else:
             pieces, answers = cells.split(file, cache.chapter(file.removesuffix(".ipynb")))
             if answers:
@@ -58,11 +58,12 @@ def typeset(body: str) -> bytes:
     """Return the PDF. Only fonts that come in wheels are used, so it is the same everywhere."""
     source = Path(__file__).with_name("book.typ").read_text(encoding="utf-8") + body
     config = yaml.safe_load((ROOT / "_config.yml").read_bytes())
+    labels = os.path.join(matplotlib.get_data_path(), "fonts", "ttf")  # the figures' type
+    fonts = typst.Fonts(include_system_fonts=False, font_paths=[labels])
     try:
         return typst.compile(
             source.encode(),
-            font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")],
-            ignore_system_fonts=True,
+            font_paths=fonts,
             sys_inputs={key: config[key] for key in ("title", "author", "copyright")},
         )
     except typst.TypstError as error:

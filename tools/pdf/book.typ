@@ -7,13 +7,13 @@
 
 #set document(title: sys.inputs.title, author: sys.inputs.author, date: none)
 #set page(paper: "a4", margin: (x: 27mm, top: 29mm, bottom: 26mm))
-#set text(font: ("New Computer Modern", "Libertinus Serif", "DejaVu Sans"), 11pt, weight: 450)
+#set text(font: ("New Computer Modern", "Libertinus Serif", "DejaVu Sans"), 11pt)
 #set text(lang: "en", region: "gb")
 #set par(justify: true, leading: 0.62em, spacing: 0.95em)
 #set list(indent: 0.6em, spacing: 0.75em)
 #set enum(indent: 0.6em, spacing: 0.75em)
 #show link: set text(blue)
-#show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), weight: 400)
+#show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"))
 
 // Mathematics. Pandoc writes a norm's bars as the relation "parallel", and spaces out the others.
 #let parallel = math.class("normal", sym.bar.v.double)
@@ -22,7 +22,7 @@
   show math.frac.where(num: [1], denom: [2]): math.inline
   it
 }
-#show math.equation.where(block: false): box
+#show math.equation.where(block: false): it => context if measure(it).width < 28mm { box(it) } else { it }
 #show math.equation.where(block: true): set block(spacing: 1.05em)
 #let tagged(number, body) = {
   set math.equation(numbering: _ => "(" + number + ")")
@@ -32,7 +32,7 @@
 // Parts, chapters and sections are headings of level 1, 2 and 3.
 #show heading: set par(justify: false)
 #show heading: set text(hyphenate: false)
-#show heading.where(level: 1): it => place(dy: 4mm, text(11pt, grey, weight: 450, tracking: 1.5pt, upper(it.body)))
+#show heading.where(level: 1): it => place(dy: 4mm, text(11pt, grey, weight: 400, tracking: 1.5pt, upper(it.body)))
 #show heading.where(level: 2): it => block(inset: (top: 16mm), below: 9mm, {
   if it.numbering != none { block(below: 5mm, text(14pt, blue)[Chapter #chapter.get()]) }
   block(below: 5mm, text(23pt, it.body))
@@ -67,9 +67,9 @@
     block(
       width: 100%, breakable: false, inset: (x: 9pt, y: 8pt), spacing: 1.1em,
       fill: colour.lighten(95%), stroke: (left: 1.5pt + colour),
-      body + if kind == "exercise" {
-        block(above: 0.65em, width: 100%, align(right, text(9pt)[_Solution on page_ #page-of(anchor("solution", number))]))
-      },
+      if kind == "exercise" {
+        place(right, dx: 22mm, box(width: 17mm, align(left, text(8pt)[_Solution on_ \ _page_ #page-of(anchor("solution", number))])))
+      } + body,
     )
   }
   if number == "" { whole } else [#whole#anchor(kind, number)]
@@ -80,7 +80,7 @@
 
 // Code of 88 characters fits a line.
 #let listing(code, language, prints) = block(
-  width: 100%, inset: (x: 6pt, y: 7pt), fill: luma(246), breakable: false, sticky: prints,
+  width: 100%, inset: (x: 6pt, y: 7pt), fill: luma(246), breakable: code.split("\n").len() > 14, sticky: prints,
   text(10pt, raw(code, block: true, lang: language)),
 )
 #let printed(words) = block(
@@ -94,6 +94,7 @@
 #show figure: set block(spacing: 1.3em)
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.caption: it => block(width: 92%, sticky: it.kind == table, box(align(left, text(9.5pt)[
+  #show "'": "’"
   *#it.supplement #context it.counter.display(it.numbering).* #it.body
 ])))
 #let drawn(frame, width) = {
@@ -103,14 +104,14 @@
 }
 #let plate(frames, caption) = {
   let (first, pair) = (frames.first(), frames.len() == 2)
-  let beside = pair and first.aspect > 0.45
-  let width = if beside { 76mm } else if first.aspect > 0.48 { calc.min(104mm, 150mm / first.aspect) } else { 112mm }
+  let beside = pair and first.aspect > 0.43
+  let width = if beside { 75mm } else if first.aspect > 0.48 { calc.min(104mm, 92mm / first.aspect) } else { 112mm }
   if not beside and first.aspect > 1.2 { width = calc.min(130mm, 190mm / first.aspect) }
   cover.update(old => if old == none { first } else { old })
   figure(kind: image, caption: caption, grid(
-    columns: if beside { 2 } else { 1 }, column-gutter: 4mm, row-gutter: 3mm,
+    columns: if beside { 2 } else { 1 }, column-gutter: 6mm, row-gutter: 3mm,
     ..frames.zip(("(a)", "(b)")).map(((frame, letter)) => {
-      let setting = frame.setting.map(((name, value)) => [#name~*#value*]).join[; ]
+      let setting = frame.setting.map(((name, value)) => [#name#if value.match(regex("^[\d.]+$")) != none [~=]~*#value*]).join[; ]
       if setting != none { block(below: 2mm, text(9pt, grey)[#if pair { letter } #setting]) }
       drawn(frame, width)
     }),
@@ -129,8 +130,8 @@
   let columns = rows.first().len()
   figure(caption: caption, table(columns: columns, align: (x, _) => if x == 0 { left } else { right }, ..cells))
 }
-#let listed(caption, body) = {
-  show figure: set block(breakable: true)
+#let listed(caption, body) = layout(page => {
+  show figure: set block(breakable: measure(body, width: page.width).height > page.height / 2)
   show table.cell: set table.cell(breakable: false)
   show table.cell.where(y: 0): strong
   show table: set align(left)
@@ -138,7 +139,7 @@
     set figure(caption: caption)
     body
   }
-}
+})
 
 // The title page and the contents.
 #page(margin: (y: 45mm), align(center, {
@@ -161,10 +162,10 @@
   if it.level == 1 { return block(sticky: true, above: 1.7em, text(9.5pt, grey, tracking: 1.2pt, upper(it.body()))) }
   let opened = query(heading.where(level: 2).before(it.element.location())).last()
   if it.level == 3 and (opened.numbering == none or it.body() in ([Summary], [Exercises])) { return }
-  let (number, weight, above) = if it.level == 2 { (it.prefix(), "bold", 1em) } else { (none, 450, 0.55em) }
+  let (number, weight, above) = if it.level == 2 { (it.prefix(), "bold", 1em) } else { (none, 400, 0.55em) }
   block(above: above, link(it.element.location(), text(10.5pt, weight: weight)[#box(width: 2em, number)#it.inner()]))
 }
-#set outline.entry(fill: text(grey, weight: 450, repeat(gap: 0.4em)[.]))
+#set outline.entry(fill: text(grey, weight: 400, repeat(gap: 0.4em)[.]))
 #block(inset: (top: 16mm), below: 9mm, text(23pt, weight: "bold")[Contents])
 #outline(title: none, depth: 3)
 

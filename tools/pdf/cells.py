@@ -14,22 +14,25 @@ _SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>(.*?)</details>"
 _FOLDED = {"hide-input", "hide-cell", "remove-cell"}
 
 
-def reworded(source: str) -> str:
+def reworded(place: str, source: str) -> str:
     """Apply a cell's lines ``words for a screen => words for paper``, and drop its comments."""
     text = _COMMENT.sub("", source)
     for line in "\n".join(_REWORDING.findall(source)).splitlines():
         old, _, new = (part.strip() for part in line.partition("=>"))
         pattern = "(?s:.*?)".join(map(re.escape, old.split(" … ")))
         if len(found := re.findall(pattern, text)) != 1:
-            raise Unprintable(f"the words {old!r} occur {len(found)} times, not once")
+            raise Unprintable(f"{place}: the words {old!r} occur {len(found)} times, not once")
         text = text.replace(found[0], new)
     return text
 
 
-def _code(cell: NotebookNode, folded: bool) -> str:
+def _code(place: str, cell: NotebookNode, folded: bool) -> Piece:
     source = cell.source.removeprefix("# Solution\n")
     listing = call("listing", source, "python", any("text" in out for out in cell.outputs[:1]))
-    return "".join(map(raw, [listing] * (not folded) + list(outputs(cell))))
+    try:
+        return Piece(place, "".join(map(raw, [listing] * (not folded) + list(outputs(cell)))))
+    except Unprintable as error:
+        raise Unprintable(f"{place}: {error}") from None
 
 
 def split(file: str, notebook: NotebookNode) -> tuple[list[Piece], list[Piece]]:
@@ -37,20 +40,17 @@ def split(file: str, notebook: NotebookNode) -> tuple[list[Piece], list[Piece]]:
     body, solutions = [], []
     for index, cell in enumerate(notebook.cells, 1):
         place, tags = f"{file}, cell {index}", set(cell.metadata.get("tags", []))
-        try:
-            if cell.cell_type == "markdown":
-                text = reworded(cell.source)
-                exercises = _EXERCISE.split(text)[1:]
-                for number, words in zip(exercises[::2], exercises[1::2], strict=True):
-                    written = "".join(_SOLUTION.findall(words))
-                    solutions.append(Piece(place, raw(call("solution", number)) + written))
-                body.append(Piece(place, _SOLUTION.sub("", text)))
-            elif cell.cell_type != "code":
-                raise Unprintable(f"a {cell.cell_type} cell has no form on paper")
-            elif "solution" in tags:
-                solutions.append(Piece(place, _code(cell, folded=False)))
-            else:
-                body.append(Piece(place, _code(cell, folded=bool(tags & _FOLDED))))
-        except Unprintable as error:
-            raise Unprintable(f"{place}: {error}") from None
+        if cell.cell_type == "markdown":
+            text = reworded(place, cell.source)
+            exercises = _EXERCISE.split(text)[1:]
+            for number, words in zip(exercises[::2], exercises[1::2], strict=True):
+                written = "".join(_SOLUTION.findall(words))
+                solutions.append(Piece(place, raw(call("solution", number)) + written))
+            body.append(Piece(place, _SOLUTION.sub("", text)))
+        elif cell.cell_type != "code":
+            raise Unprintable(f"{place}: a {cell.cell_type} cell has no form on paper")
+        elif "solution" in tags:
+            solutions.append(_code(place, cell, folded=False))
+        else:
+            body.append(_code(place, cell, folded=bool(tags & _FOLDED)))
     return body, solutions

@@ -22,8 +22,17 @@ _MARKDOWN = (
     "+yaml_metadata_block"
 )
 _TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
-_RESPELT = {r"\\cr\b": r"\\\\", r"\\[bB]ig(?=[(\[])": r"\\left", r"\\[bB]ig(?=[)\]])": r"\\right"}
+# What pandoc does not know, or would space badly.
+_RESPELT = {
+    r"\\cr\b": r"\\\\",
+    r"&": r"& \\quad",
+    r"\\[bB]ig(?=[(\[])": r"\\left",
+    r"\\[bB]ig(?=[)\]])": r"\\right",
+    r"\\text(?=\{\w+\})": r"\\mathrm",
+    r"\\operatorname(?=\{\w+\}(\(|\\left))": r"\\,\\mathrm",
+}
 _HARMLESS_HTML = re.compile(r"<a href=[^>]*>|</a>|<!--.*-->\s*", re.DOTALL)
+_UNREAD = re.compile(r"(\$.*\$|\\[a-zA-Z]{2}|^:::|\{[\w:]+\}$).*")  # what pandoc left as words
 _ENTRY = re.compile(r"(?:[A-Z]\.[ -])+(\w+)[^\"“*]*, [\"“*]")  # authors, then a title
 
 
@@ -50,6 +59,8 @@ def _with_mentions(inlines: list[Node]) -> Iterator[Node]:
             yield from run
             continue
         text, done = stringify(list(run)), 0
+        if unread := _UNREAD.search(text):
+            raise Unprintable(f"{unread[0][:60]!r} is neither a whole formula nor plain Markdown")
         for start, end, chapter, anchor in mentions(text):
             if chapter:
                 words = Str(text[start:end].replace(" ", "\N{NO-BREAK SPACE}"))
@@ -102,14 +113,14 @@ class Page:
             case "Table":
                 caption = self.section if self.file.endswith(".ipynb") else ""
                 return _inside(call("listed", caption), {"t": kind, "c": value})
-            case "Para" | "Plain" if not stringify(value).startswith(":::"):
-                return {"t": kind, "c": list(_with_mentions(value))}
+            case "Para" | "Plain":
+                return {"t": kind, "c": [n for n in _with_mentions(value) if n != Str("")]}
             case "RawBlock" | "RawInline" if value[0] == "html":
                 if _HARMLESS_HTML.fullmatch(value[1]):
                     return []
                 raise Unprintable(f"the HTML {value[1][:60].strip()!r} has no form on paper")
-            case "Para" | "Plain" | "Image":
-                raise Unprintable(f"the block {stringify(value)[:60]!r} has no form on paper")
+            case "Image":
+                raise Unprintable(f"the picture {stringify(value)[:60]!r} has no form on paper")
             case "CodeBlock":
                 if (language := "".join(value[0][1])).startswith("{"):
                     raise Unprintable(f"the directive {language} has no form on paper")
