@@ -86,7 +86,7 @@ def test_every_reference_leads_to_its_target(pdf, pages):
         for index in range(raw.FPDFPage_GetAnnotCount(page)):
             note, box = raw.FPDFPage_GetAnnot(page, index), raw.FS_RECTF()
             raw.FPDFAnnot_GetRect(note, box)
-            words = text.get_text_bounded(box.left + 1, box.bottom + 3, box.right - 1, box.top - 3)
+            words = text.get_text_bounded(box.left + 1, box.bottom + 1, box.right - 1, box.top - 3)
             target = raw.FPDFLink_GetDest(pdf, raw.FPDFAnnot_GetLink(note))
             raw.FPDFPage_CloseAnnot(note)
             if named := re.search(r"(Lemma|Theorem)\s\d+\.\d+", words):

@@ -46,6 +46,7 @@ def test_a_readers_tasks_install_no_tools_for_testing(task):
     names = closure(requirements(task), set())
     assert {"numpy", "matplotlib", "ipywidgets", "jupyterlab"} <= names <= set(PINS)
     unwanted = ("opencv", "playwright", "statsmodels", "mypy", "dask", "pytest", "ruff")
+    unwanted += ("typst", "pypandoc")  # only the PDF needs these
     assert not [name for name in names if name.startswith(unwanted)]
     assert ("sphinx" in names) == (task == "book")
 

@@ -1,5 +1,6 @@
-"""Write the PDF into the built site, or into the site in a folder that is named, and link to it."""
+"""Write the PDF into the built site, and link to it."""
 
+import argparse
 import os
 import re
 import sys
@@ -86,10 +87,12 @@ def link(site: Path) -> None:
 
 
 if __name__ == "__main__":
-    site = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "_build" / "html"
+    parser = argparse.ArgumentParser("python tasks.py pdf", description=__doc__)
+    parser.add_argument("site", nargs="?", type=Path, default=ROOT / "_build" / "html")
+    site = parser.parse_args().site
     try:
         (site / NAME).write_bytes(typeset("\n".join(pages(Cache.of(ROOT / "_build")))))
-    except (Unprintable, StaleResults) as error:
+    except (Unprintable, StaleResults, OSError) as error:
         sys.exit(f"The PDF was not written. {error}")
     link(site)
     print("The PDF is", site / NAME)
