@@ -9,6 +9,8 @@
   page.MathJax = {
     options: { enableMenu: false, renderActions: { tidyNotes: [300, tidyNotes, ""] } },
   };
+  // The deck prints as it is, and the layout that reveal.js has for printing would spoil it.
+  if (location.search.includes("print-pdf")) history.replaceState(null, "", location.pathname);
   page.Reveal?.initialize({
     width: 1280,
     height: 720,
@@ -21,7 +23,6 @@
     slideNumber: "c/t",
     transition: "none",
     scrollActivationWidth: null,
-    pdfMaxPagesPerSlide: 1,
     plugins: [page.RevealNotes],
   });
 
