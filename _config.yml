@@ -28,19 +28,25 @@ sphinx:
     tools.links: .
     tools.lab: .
     tools.live_figures: .
+    tools.search: .
+    tools.previews: .
+    tools.sharing: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinxext.opengraph
     - sphinx-mathjax-offline
   config:
     html_static_path: [book/_static]
-    html_css_files: [book.css, figures.css]
+    html_css_files: [book.css, figures.css, lookup.css]
     html_js_files: [equations.js, explorer.js, theme.js]
     html_theme_options:
       logo: { text: Images from Signs, alt_text: "" }
       # Highlighting with enough contrast, in both modes.
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark
+    myst_heading_anchors: 2 # so that a link can name a chapter's section
     nb_ipywidgets_js: {}
     nb_merge_streams: true
     nb_code_prompt_show: Show the code

@@ -33,6 +33,7 @@ parts:
     chapters:
       - file: book/primer
       - file: book/notation
+      - file: book/glossary
       - file: book/api
       - file: docs/inputs
       - file: docs/paper-tables

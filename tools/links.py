@@ -10,7 +10,7 @@ _NUMBER = r"(\d+)\.(\d+)"
 _MENTION = re.compile(
     rf"\({_NUMBER}\)|(Theorem|Lemma|Exercise)s?\s{_NUMBER}(?: and (?={_NUMBER}))?"
 )
-_TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
+TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
 
 
 def mentions(text: str) -> Iterator[tuple[int, int, int, str]]:
@@ -28,7 +28,7 @@ def mentions(text: str) -> Iterator[tuple[int, int, int, str]]:
 def link(app: Sphinx, doctree: nodes.document) -> None:
     """Give each tagged equation an anchor, and link the mentions in this page's paragraphs."""
     for equation in doctree.findall(nodes.math_block):
-        if tag := _TAG.search(equation.astext()):
+        if tag := TAG.search(equation.astext()):
             equation["ids"].append(nodes.make_id(f"equation-{tag[1]}"))
 
     chapters = {
