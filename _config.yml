@@ -51,6 +51,7 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    copybutton_exclude: ".linenos, .gp, .go" # copy an example without its prompts and output
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_param: false

@@ -71,6 +71,17 @@ def algorithm1(
 
     If the recording has thresholds :math:`t`, then :math:`F(G - t)` replaces :math:`F(G)`.
     A lost sign gives no feedback.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> result = ds.algorithm1(ds.record(image, 512, noise=noise))
+    >>> result.converged
+    True
+    >>> print(f"{ds.psnr(image, result.image):.1f} dB")
+    33.8 dB
     """
     if require_recording(recording).bits == 2:
         checks.sampling(recording.shape, recording.n, 1)
@@ -98,6 +109,15 @@ def algorithm2(
     The result is the fixed point of
 
     .. math:: \mathcal{Z}(G) = \mathcal{Q}(G + \gamma (X - F(G_R) - j F(G_I) + (1 + j)/2)).
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> result = ds.algorithm2(ds.record(image, 362, bits=2, noise=noise))
+    >>> print(f"{ds.psnr(image, result.image):.1f} dB")
+    35.6 dB
     """
     if require_recording(recording).bits == 1:
         raise ValueError(

@@ -66,6 +66,16 @@ def col(
     -----
     Start from the recorded signs with the mean magnitudes. Then alternate: make the image
     non-negative and zero outside its support; give the spectrum the recorded signs.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> result = ds.col(ds.record(image, 512, noise=noise))
+    >>> scaled = ds.fit_gain(image, result.image)  # it cannot find the brightness
+    >>> print(f"{ds.psnr(image, scaled):.1f} dB")
+    23.3 dB
     """
     if wrong_sign not in ("flip", "zero"):
         raise ValueError(f"wrong_sign must be 'flip' or 'zero', not {wrong_sign!r}.")
@@ -122,6 +132,16 @@ def biht_si(
     With :math:`y = \pm 1` the signs and :math:`x` normalised, a step adds
     :math:`\frac{\tau}{2} A^+ (y - \operatorname{sign} Ax)`. Knowing the support replaces
     the usual search for the largest entries; negative pixels are set to zero.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> result = ds.biht_si(ds.record(image, 512, noise=noise))
+    >>> scaled = ds.fit_gain(image, result.image)  # it cannot find the brightness
+    >>> print(f"{ds.psnr(image, scaled):.1f} dB")
+    26.0 dB
     """
     tau, max_iter = checks.number("tau", tau), checks.whole("max_iter", max_iter)
     sizes = (tau * (1 - k / max_iter) for k in range(max_iter))

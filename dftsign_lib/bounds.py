@@ -29,6 +29,15 @@ def contraction_factor(
 
     By default :math:`\gamma = 2 / (f_{\min} + f_{\max})`, which makes it smallest.
     A value of 1 means that no contraction is guaranteed.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> noise = ds.noise_law("Gaussian", 1000)
+    >>> print(f"{ds.contraction_factor((2, 2), noise=noise):.3f}")
+    0.254
+    >>> ds.contraction_factor((128, 128), noise=noise)
+    1.0
     """
     total = shared_noise(noise, dither)
     f_min = _f_min(total, shape)
@@ -50,6 +59,13 @@ def mse_bound(
     The bound is :math:`1 / (\text{bits} \cdot f_{\min}^2 N^2)`: the paper's, at its best step
     size. It is half that if the noise is not ``mirrored`` (see :func:`record`), and infinite
     where :math:`f_{\min}` is zero or underflows.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> noise = ds.noise_law("Gaussian", 1000)
+    >>> [round(ds.mse_bound((2, 2), n, noise=noise)) for n in (100, 200)]
+    [1778, 445]
     """
     shape, n, bits = checks.sampling(shape, n, bits)
     draws = 1 if checks.switch("mirrored", mirrored) else 2
@@ -79,6 +95,16 @@ def predicted_variance(
     It leaves out the bias, so its mean is the MSE only for large N, and only if no pixel is
     near black or white.
     The arguments are those of :func:`cramer_rao`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> for n in (512, 1024):
+    ...     print(n, f"{ds.predicted_variance(image, n, noise=noise).mean():.1f}")
+    512 19.3
+    1024 4.5
     """
     setup = _Setup(image, n, bits, shared_noise(noise, dither), thresholds, mirrored, missing)
     return setup.variances(exact, ideal=False)
@@ -111,6 +137,17 @@ def cramer_rao(
         Invert the Fisher information, which is the default up to 32×32 pixels and possible up
         to 64×64. Otherwise average 32 random draws: the mean over pixels, the bound on the MSE,
         is then good to about 10 %, and a single pixel to about 25 %.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> for flips in (0, 0.05):
+    ...     bound = ds.cramer_rao(image, 512, noise=noise, flips=flips)
+    ...     print(f"{flips:.0%} wrong: MSE at least {bound.mean():.1f}")
+    0% wrong: MSE at least 18.9
+    5% wrong: MSE at least 32.6
     """
     total = shared_noise(noise, dither)
     return _Setup(image, n, bits, total, thresholds, mirrored, missing, flips).variances(exact)
@@ -137,6 +174,15 @@ def fisher_information(
     :math:`I = \sum_k \frac{f(z_k)^2}{F(z_k)(1 - F(z_k))} a_k a_k^\top` over the independent
     signs, where :math:`z_k = a_k^\top x` is the clean sample, less any threshold.
     The arguments are those of :func:`cramer_rao`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import dftsign_lib as ds
+    >>> black, noise = np.zeros((1, 1)), ds.noise_law("Gaussian", 1)
+    >>> information = ds.fisher_information(black, 3, noise=noise)
+    >>> print(f"{information[0, 0]:.3f}")  # five independent signs, each worth 2/π
+    3.183
     """
     total = shared_noise(noise, dither)
     setup = _Setup(image, n, bits, total, thresholds, mirrored, missing, flips)

@@ -45,14 +45,34 @@ Row = dict[str, Any]
 
 
 def equal_bits(n: int) -> int:
-    """Return the side at which two bits a sample cost as much as one bit at side ``n``."""
+    """Return the side at which two bits a sample cost as much as one bit at side ``n``.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> ds.equal_bits(2048)
+    1448
+    """
     return round(checks.number("n", n) / np.sqrt(2))
 
 
 def scores(
     reference: ArrayLike, image: ArrayLike, *, data_range: float | None = None
 ) -> dict[str, float]:
-    """Return the MSE and the paper's four measures; NaN for those that need a larger image."""
+    """Return the MSE and the paper's four measures; NaN for those that need a larger image.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=64)
+    >>> for name, value in ds.scores(image, 0.9 * image).items():
+    ...     print(f"{name}: {value:.2f}")
+    MSE: 217.29
+    PSNR: 24.76
+    SSIM: 0.99
+    ESSIM: 0.99
+    MS-SSIM: 0.99
+    """
     x, y = metrics.grey_pair(reference, image, data_range)
     measures: dict[str, tuple[Callable[..., float], int]] = {
         "MSE": (metrics.mse, 1),
@@ -76,6 +96,15 @@ def tune_baseline(
     Momentum carries the method as far as hundreds of plain steps would. Of all its iterates,
     the one that matches the original best is then given to :func:`polish`. ``data_range`` is the
     original's white; the result runs from 0 to 255, as every method's does.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> best = ds.tune_baseline(image, ds.record(image, 512, noise=noise), "COL")
+    >>> print(f"{ds.psnr(image, best.image):.1f} dB")
+    25.9 dB
     """
     if method not in BASELINES:
         raise ValueError(f"method must be 'COL' or 'BIHT-SI', not {method!r}.")
@@ -145,6 +174,15 @@ def sweep(
     list of dict
         One row per trial, ready for ``pandas.DataFrame``: ``picture``, ``n``, ``method``,
         ``repeat``, ``converged``, ``polished`` and the keys of :func:`scores`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> rows = ds.sweep({"camera": image}, [512, 1024], ["Algorithm 1"], noise=noise)
+    >>> [(row["n"], round(row["PSNR"], 1)) for row in rows]
+    [(512, 31.1), (1024, 43.3)]
     """
     if not isinstance(pictures, Mapping):
         raise ValueError("pictures must map names to images, such as {'camera': image}.")
@@ -213,7 +251,14 @@ def _trial(
 
 
 def decay_rate(sizes: ArrayLike, errors: ArrayLike) -> float:
-    """Fit error ∝ 1/N^s by least squares on logarithms, and return s."""
+    """Fit error ∝ 1/N^s by least squares on logarithms, and return s.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> print(f"{ds.decay_rate([100, 200, 400], [16, 4, 1]):.1f}")
+    2.0
+    """
     n, error = (checks.array(*x).astype(float) for x in (("sizes", sizes), ("errors", errors)))
     valid = all(x.ndim == 1 and np.all(np.isfinite(x) & (x > 0)) for x in (n, error))
     if not valid or n.shape != error.shape or len(np.unique(n)) < 2:

@@ -65,6 +65,16 @@ def load_image(
     Colour becomes 0.299 R + 0.587 G + 0.114 B, transparency goes on white, and EXIF
     rotation is applied. By default white is the largest value of the file's depth. For floats
     and other numbers it is 1 if they never pass 1, and 255 otherwise.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> ds.load_image("camera", size=64).shape
+    (64, 64)
+    >>> ds.load_image("chelsea", size=60, crop=False).shape
+    (40, 60)
+    >>> ds.load_image([[0, 4095], [4095, 0]], white=4095).tolist()
+    [[0.0, 255.0], [255.0, 0.0]]
     """
     if size is not None and checks.whole("size", size) ** 2 > picture_files.MAX_PIXELS:
         raise ValueError(f"size={size} is too large: the limit is {picture_files.LIMIT}.")
@@ -89,6 +99,12 @@ def book_pictures(size: int) -> dict[str, Array]:
     """Load the four pictures of the experiments as squares of side ``size``.
 
     The photographs are cropped. The horse is kept whole, with white above and below it.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> list(ds.book_pictures(32))
+    ['camera', 'astronaut', 'coffee', 'horse']
     """
     size = checks.whole("size", size)
     pictures = {name: load_image(name, size, crop=name != "horse") for name in PICTURES}

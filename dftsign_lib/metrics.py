@@ -38,20 +38,45 @@ def grey_pair(
 
 
 def mse(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = None) -> float:
-    """Return the mean squared error per pixel, in the square of the pictures' own unit."""
+    """Return the mean squared error per pixel, in the square of the pictures' own unit.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> ds.mse([[10, 200], [30, 40]], [[12, 200], [30, 36]])
+    5.0
+    """
     x, y = image_pair(reference, image, white=white_of(data_range))
     check_scale(data_range, x, y)
     return float(np.mean((x - y) ** 2))
 
 
 def psnr(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = None) -> float:
-    """Return the peak signal-to-noise ratio 10·log10(white² / MSE) in dB; infinite if equal."""
+    """Return the peak signal-to-noise ratio 10·log10(white² / MSE) in dB; infinite if equal.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=64)
+    >>> print(f"{ds.psnr(image, image + 1):.1f} dB")  # 20·log10(255)
+    48.1 dB
+    """
     error = mse(reference, image, data_range=data_range)
     return float(10 * np.log10(white_of(data_range) ** 2 / error)) if error else float("inf")
 
 
 def ssim(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = None) -> float:
-    """Return the structural similarity of Wang et al. (2004), with their Gaussian window."""
+    """Return the structural similarity of Wang et al. (2004), with their Gaussian window.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=64)
+    >>> print(f"{ds.ssim(image, 0.9 * image):.2f} when dimmed")
+    0.99 when dimmed
+    >>> print(f"{ds.ssim(image, image[::-1]):.2f} upside down")
+    0.21 upside down
+    """
     x, y = grey_pair(reference, image, data_range, _WINDOW)
     options = {"gaussian_weights": True, "use_sample_covariance": False, "data_range": WHITE}
     return float(structural_similarity(x, y, **options))
@@ -71,6 +96,15 @@ def ms_ssim(
     All five scales need 176 pixels a side. A smaller image uses the scales that still hold
     the 11-pixel window (four at 128 pixels), with their weights rescaled to sum to one
     unless ``renormalise`` is false. A scale with negative similarity makes the result 0.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=64)
+    >>> print(f"{ds.ms_ssim(image, 0.9 * image):.2f} when dimmed")
+    0.99 when dimmed
+    >>> print(f"{ds.ms_ssim(image, image[::-1]):.2f} upside down")
+    0.33 upside down
     """
     x, y = grey_pair(reference, image, data_range, _WINDOW)
     weights = np.array(_SCALE_WEIGHTS[: int(np.log2(min(x.shape) / _WINDOW)) + 1])
@@ -102,6 +136,15 @@ def essim(
     180 degrees. The correlation of the two histograms replaces SSIM's structure term, and
     the result is the mean over whole blocks. The constants are SSIM's. There is no reference
     implementation to compare with, so values from other programs will differ.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=64)
+    >>> print(f"{ds.essim(image, 0.9 * image):.2f} when dimmed")
+    0.99 when dimmed
+    >>> print(f"{ds.essim(image, image[::-1]):.2f} upside down")
+    -0.01 upside down
     """
     block = checks.whole("block", block, least=2)
     x, y = grey_pair(reference, image, data_range, block)

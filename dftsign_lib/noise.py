@@ -29,6 +29,13 @@ def noise_law(name: str, sigma: float) -> Law:
         The family, in any letter case.
     sigma : float
         The standard deviation, in the units of the unnormalised DFT.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> law = ds.noise_law("uniform", 10)
+    >>> print(f"σ = {law.std():.1f}, up to {law.support()[1]:.1f}")
+    σ = 10.0, up to 17.3
     """
     sigma = checks.number("The noise level sigma", sigma)
     match str(name).lower():
@@ -59,6 +66,13 @@ class Noise:
     width : float
         A scale that exists for every law: the standard deviation of a Gaussian
         with about the same quartiles.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> total = ds.Noise(ds.noise_law("Gaussian", 3), dither=4)
+    >>> print(f"{total.cdf(5):.3f}")  # together they have σ = 5
+    0.841
     """
 
     def __init__(self, law: Law, dither: float = 0.0) -> None:

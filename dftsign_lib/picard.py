@@ -2,6 +2,20 @@
 
 P departs from the paper, which clips each half-amplitude copy of the image to 255 and so lets
 a pixel reach 510. Here the copies are added first, and the image is clipped to [0, 255].
+
+Examples
+--------
+>>> import numpy as np
+>>> import dftsign_lib as ds
+>>> from dftsign_lib import picard
+>>> noise = ds.noise_law("Gaussian", 500)
+>>> recording = ds.record([[50, 100], [150, 200]], 128, noise=noise)
+>>> G, gamma = np.zeros((128, 128)), 1 / noise.pdf(0)
+>>> for _ in range(30):
+...     G = picard.T(G, recording.X, noise.cdf, gamma, (2, 2))
+>>> newton = ds.algorithm1(recording).image  # the same fixed point, by another road
+>>> np.allclose(G, np.fft.fft2(newton, (128, 128)).real, atol=0.01)
+True
 """
 
 from collections.abc import Callable, Iterator

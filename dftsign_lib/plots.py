@@ -132,7 +132,17 @@ def pictures(
     *,
     data_range: float | None = None,
 ) -> Figure:
-    """Draw titled pictures in a grid. Those named in ``spans`` are drawn as signed values."""
+    """Draw titled pictures in a grid. Those named in ``spans`` are drawn as signed values.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> from dftsign_lib import plots
+    >>> image = ds.load_image("camera", size=64)
+    >>> figure = plots.pictures({"Original": image, "Dimmed": image / 2})
+    >>> [ax.get_title() for ax in figure.axes]
+    ['Original', 'Dimmed']
+    """
     _check_titled("images", images)
     columns = checks.whole("columns", columns or len(images))
     rows = -(-len(images) // columns)
@@ -153,7 +163,17 @@ def _check_titled(name: str, images: object) -> None:
 def scored(
     original: ArrayLike, images: Mapping[str, ArrayLike], *, data_range: float | None = None
 ) -> dict[str, ArrayLike]:
-    """Put each picture's PSNR into its title, for :func:`pictures` to print beneath it."""
+    """Put each picture's PSNR into its title, for :func:`pictures` to print beneath it.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> from dftsign_lib import plots
+    >>> image = ds.load_image("camera", size=64)
+    >>> print(*plots.scored(image, {"Brighter": image + 1}))
+    Brighter
+    48.1 dB
+    """
     _check_titled("images", images)
     return {
         f"{name}\n{psnr(original, x, data_range=data_range):.1f} dB": x

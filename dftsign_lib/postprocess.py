@@ -39,6 +39,13 @@ def guided_filter(
         of the guide's own unit; the default is 100 on the scale of 0 to 255.
     data_range : float, optional
         The value that means white, if it is not 255.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> grainy_edge = [[52, 48, 52, 48, 202, 198, 202, 198]] * 2
+    >>> ds.guided_filter(grainy_edge, radius=1)[0].round().tolist()
+    [51.0, 50.0, 51.0, 49.0, 201.0, 199.0, 200.0, 199.0]
     """
     white, name = white_of(data_range), "The image" if guide is None else "The guide"
     image = as_grid(image, white=white)
@@ -57,7 +64,15 @@ def guided_filter(
 
 
 def sharpen(image: ArrayLike, amount: float = 1.0, *, sigma: float = 1.0) -> Array:
-    """Add ``amount`` times the detail that a Gaussian blur of ``sigma`` pixels removes."""
+    """Add ``amount`` times the detail that a Gaussian blur of ``sigma`` pixels removes.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> edge = [[100, 100, 100, 150, 150, 150]] * 2
+    >>> ds.sharpen(edge)[0].round().tolist()
+    [100.0, 97.0, 85.0, 165.0, 153.0, 150.0]
+    """
     pixels, amount = as_grid(image), checks.number("amount", amount, zero=True)
     blurred = ndimage.gaussian_filter(pixels, checks.number("sigma", sigma))
     return pixels + amount * (pixels - blurred)
@@ -67,6 +82,12 @@ def fit_gain(reference: ArrayLike, image: ArrayLike, *, data_range: float | None
     """Scale an image to match the original in least squares, and clip it. Sees the original.
 
     The image may be on any scale. The result is on the original's, from 0 to ``data_range``.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> ds.fit_gain([[50, 100], [150, 200]], [[1, 2], [3, 4]]).round().tolist()
+    [[50.0, 100.0], [150.0, 200.0]]
     """
     x, y = image_pair(reference, image, white=(white := white_of(data_range)))
     check_scale(data_range, x)
@@ -77,6 +98,15 @@ def polish(reference: ArrayLike, image: ArrayLike, *, data_range: float | None =
     """Sharpen, filter and scale with the settings that give the best PSNR. Sees the original.
 
     The scales are as in :func:`fit_gain`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> rough = ds.col(ds.record(image, 512, noise=noise)).image
+    >>> print(f"{ds.psnr(image, ds.polish(image, rough)):.1f} dB")
+    24.9 dB
     """
     original, unit = as_reference(reference, data_range), white_of(data_range) / WHITE
     fit = partial(fit_gain, original, data_range=WHITE)

@@ -97,6 +97,18 @@ class Recording:
         -----
         The samples at k and -k measure the same number. Where their signs disagree,
         as they do if noise was drawn at all N² points, every method uses both.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import dftsign_lib as ds
+        >>> image = ds.load_image("camera", size=32)
+        >>> noise = ds.noise_law("Gaussian", 320)
+        >>> hiss = noise.rvs((512, 512), random_state=0)
+        >>> signs = np.fft.fft2(image, (512, 512)).real + hiss > 0
+        >>> recording = ds.Recording.from_signs(signs, shape=(32, 32), noise=noise)
+        >>> print(f"{ds.psnr(image, ds.algorithm1(recording).image):.1f} dB")
+        38.8 dB
         """
         planes = as_planes(real, imag, missing)
         shape, n, bits = checks.sampling(shape, len(planes[0]), len(planes))
@@ -221,7 +233,18 @@ class Recording:
         return real + 1j * imag[0] if imag else real
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the recording to one file, which replaces an older one only when complete."""
+        """Write the recording to one file, which replaces an older one only when complete.
+
+        Examples
+        --------
+        >>> import dftsign_lib as ds
+        >>> image = ds.load_image("camera", size=32)
+        >>> noise = ds.noise_law("Gaussian", 320)
+        >>> ds.record(image, 128, noise=noise).save("camera.dftsign")
+        >>> recording = ds.Recording.load("camera.dftsign")
+        >>> recording.shape, recording.n
+        ((32, 32), 128)
+        """
         plan = self._plan if self._plan and self._plan.bits == self.bits else None
         storage.write(path, self.masked_planes, self.shape, self.total_noise, self.thresholds, plan)
 
@@ -294,6 +317,17 @@ def record(
 
     and likewise :math:`X_I`. In a mirrored recording, :math:`X_R[-k] = X_R[k]` and
     :math:`X_I[-k] = -X_I[k]`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> recording = ds.record(image, n=128, noise=noise, seed=0)
+    >>> recording.real.shape, recording.bits
+    ((128, 128), 1)
+    >>> print(recording.X[0, 0])  # the sum of the pixels is far above the noise
+    0.5
     """
     if isinstance(image, np.ndarray) and image.ndim == 2 and image.size:
         checks.sampling(image.shape, n, bits)  # refuse a huge array before copying it

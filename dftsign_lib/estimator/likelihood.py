@@ -90,6 +90,15 @@ def estimate(
     divide by one plus the predicted gain bias; clip. The same recording always gives the same
     image. If the first step does not converge, the rest are left out and the result says so.
     They are also left out if hardly any sample is within the noise of its known threshold.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> result = ds.estimate(ds.record(image, 512, noise=noise))
+    >>> print(f"{ds.psnr(image, result.image):.1f} dB")
+    35.4 dB
     """
     if flips is not None:
         flips = checks.chance("flips", flips, below=0.5)
@@ -101,6 +110,18 @@ def estimate_stages(recording: Recording, *, max_iter: int | None = None) -> dic
 
     The keys are ``"likelihood"``, ``"bias removed"`` and ``"with the prior"``.
     ``max_iter`` is as in :func:`estimate`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> stages = ds.estimate_stages(ds.record(image, 512, noise=noise))
+    >>> for name, result in stages.items():
+    ...     print(f"{name}: {ds.psnr(image, result.image):.1f} dB")
+    likelihood: 33.5 dB
+    bias removed: 33.5 dB
+    with the prior: 35.4 dB
     """
     fit = _Fit(recording, max_iter)
     return {
@@ -119,6 +140,16 @@ def error_map(
     correlated, above all through the gain, so one recording's coverage scatters about ``level``.
     They allow for signs that are lost, or wrong at random; if wrong signs cluster, there are none.
     ``max_iter`` is as in :func:`estimate`.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> bars = ds.error_map(ds.record(image, 512, noise=noise))
+    >>> covered = (bars.lower <= image) & (image <= bars.upper)
+    >>> print(f"{covered.mean():.2f} of the pixels are covered")
+    0.89 of the pixels are covered
     """
     if not checks.number("level", level) < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")

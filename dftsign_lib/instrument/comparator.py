@@ -45,6 +45,16 @@ def comparator(
     callable
         ``compare(k1, k2, part, thresholds)`` takes index arrays on the grid of ``fft2``,
         ``"real"`` or ``"imag"``, and floats. It is true where the sample is above its threshold.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import dftsign_lib as ds
+    >>> flat = np.full((4, 4), 100)  # its sample at k = (0, 0) is 1600
+    >>> compare = ds.comparator(flat, 16, noise=ds.noise_law("Gaussian", 1))
+    >>> k = np.array([0, 0])
+    >>> compare(k, k, "real", np.array([1500.0, 1700.0])).tolist()
+    [True, False]
     """
     pixels = as_image(image)
     _, n, _ = checks.sampling(pixels.shape, n, 2)

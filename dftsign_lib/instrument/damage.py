@@ -34,6 +34,15 @@ def damage(
     -----
     In a mirrored recording the signs at k and -k are one measurement, so chance strikes both
     or neither. A mask is applied as it is given: there, a sign is gone only if its partner is too.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> damaged = ds.damage(ds.record(image, 512, noise=noise), flips=0.05)
+    >>> print(f"{ds.estimate(damaged).flip_rate:.0%} of the signs were wrong")
+    5% of the signs were wrong
     """
     n, bits, mirrored = require_recording(recording).n, recording.bits, recording.mirrored
     flip_rng, loss_rng = np.random.default_rng(generator(seed).integers(2**63)).spawn(2)

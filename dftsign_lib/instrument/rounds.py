@@ -96,6 +96,16 @@ def acquire(
     -----
     The samples are dealt at random into rounds that double in size. A round's thresholds are
     the spectrum of the estimate so far, plus a jitter about as large as that estimate's error.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> compare = ds.comparator(image, 512, noise=noise)
+    >>> recording = ds.acquire(compare, shape=(32, 32), n=512, noise=noise)
+    >>> print(f"{ds.psnr(image, ds.estimate(recording).image):.1f} dB")
+    45.6 dB
     """
     if not callable(compare):
         raise ValueError(

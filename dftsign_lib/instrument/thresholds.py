@@ -44,6 +44,17 @@ def random_thresholds(n: int, spread: float, bits: int = 1, *, seed: int = 0) ->
 
     ``spread`` is their standard deviation. They are independent of the noise that :func:`record`
     draws from the same seed.
+
+    Examples
+    --------
+    >>> import dftsign_lib as ds
+    >>> image = ds.load_image("camera", size=32)
+    >>> noise = ds.noise_law("Gaussian", 320)
+    >>> t = ds.random_thresholds(512, spread=640)
+    >>> signs = ds.record(image, 512, noise=noise, thresholds=t).real
+    >>> blind = ds.Recording.from_signs(signs, shape=(32, 32), noise=None, thresholds=t)
+    >>> print(f"σ is about {round(ds.estimate(blind).noise.std(), -1):.0f}")
+    σ is about 320
     """
     checks.threshold_size(n := checks.whole("n", n))
     rng = np.random.default_rng([checks.whole("seed", seed, least=0), 1])
