@@ -89,7 +89,8 @@ def introduction(page: str, entry: Passage) -> Passage | None:
 
     def fitness(passage: Passage) -> tuple[bool, int]:
         marked = [name for name, mark in passage.names if mark in ("bold", "label")]
-        if any(_uses(name, term) for name in marked for term in terms):
+        headed = any((term.capitalize(), "heading") in passage.names for term in terms)
+        if headed or any(_uses(name, term) for name in marked for term in terms):
             return True, 0
         return False, min(2, sum(_uses(words(passage), term) for term in terms))
 
@@ -127,7 +128,8 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
                 "pieces": passage.pieces(),
             }
         )
-    index = indexer.freeze() | {"passages": stored}
+    index = indexer.freeze() | {"passages": stored, "titleterms": {}}
+    index["terms"] = {word: found for word, found in index["terms"].items() if found != []}
     Path(app.outdir, "searchindex.js").write_text(js_index.dumps(index), encoding="utf-8")
 
 

@@ -18,6 +18,7 @@ from .publishing import repository
 CARD = "_static/card.png"  # drawn by tools/cover.py
 ALT = "A photograph, the signs of its noisy DFT, and the photograph rebuilt from them."
 LENGTH = 280
+_POWER = re.compile(r"<sup>([−\d\s]+)</sup>")
 _RAISED = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -38,7 +39,7 @@ def plain(tex: str) -> str:
     """Write a short formula in Unicode. A stacked one has no such form, and becomes dots."""
     if re.search(r"frac|\\begin|\\sum|\\int", tex):
         return "…"
-    text = re.sub(r"<sup>(−?\d+)</sup>", lambda power: power[1].translate(_RAISED), math2html(tex))
+    text = _POWER.sub(lambda power: "".join(power[1].split()).translate(_RAISED), math2html(tex))
     text = re.sub(r"<[^>]*>", "", text.replace("<sup>", "^").replace("<sub>", "_"))
     return re.sub(r"\s*⁄\s*", "/", " ".join(html.unescape(text).split()))
 

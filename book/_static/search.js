@@ -10,7 +10,7 @@
     statement: 48, // the name of a theorem
     object: 46,
     heading: 44,
-    row: 10,
+    row: 8,
   });
   const KINDS = /** @type {Record<string, number>} */ ({ row: -3, exercise: -3, solution: -6 });
   const BATCH = 15; // results shown at a time
@@ -125,6 +125,14 @@
     return make("li", "", link, place, snippet(passage, terms));
   };
 
+  /** A formula cannot wrap, so shrink any that is wider than its result. @param {Element} result */
+  const fit = (result) => {
+    for (const formula of result.querySelectorAll("mjx-math")) {
+      const room = result.clientWidth / formula.getBoundingClientRect().width;
+      if (room < 1) formula.closest(".math")?.setAttribute("style", `font-size: ${97 * room}%`);
+    }
+  };
+
   Search.query = (typed) => {
     const query = typed
       .replace(/^\s*(?:what(?: is| are|['’]s)|define|(?:definition|meaning) of)\s+(?=\S)/i, "")
@@ -149,9 +157,9 @@
       for (const each of items) each.ariaBusy = "true";
       MathJax.startup.promise = MathJax.startup.promise
         .then(() => MathJax.typesetPromise(items))
-        .finally(() => {
-          for (const each of items) each.ariaBusy = null;
-        });
+        .then(() => document.fonts.ready)
+        .then(() => items.forEach(fit))
+        .finally(() => items.forEach((each) => (each.ariaBusy = null)));
       return items;
     };
     more.addEventListener("click", () => extend()[0].querySelector("a")?.focus());

@@ -21,7 +21,8 @@ def serious_faults(page):
     ]
 
 
-@pytest.mark.parametrize("name", PAGES)
+# The pages of source are all alike, so one stands for the rest.
+@pytest.mark.parametrize("name", [*PAGES, "_modules/dftsign_lib/picard"])
 def test_axe_finds_nothing_serious(page, site, name):
     """Light on a desktop and dark on a phone, with the solutions unfolded."""
     # Folded code looks the same everywhere and is slow to check, so one chapter stands for all.
