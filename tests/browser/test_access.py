@@ -32,6 +32,10 @@ def test_axe_finds_nothing_serious(page, site, name):
         page.emulate_media(color_scheme=scheme)
         page.goto((site / f"{name}.html").as_uri())
         page.locator(folded).evaluate_all("all => all.forEach(d => d.open = true)")
+        # Likewise, the examples in the API's first section stand for the others.
+        page.locator("section ~ section div.doctest").evaluate_all(
+            "all => all.forEach(example => example.remove())"
+        )
         page.evaluate("window.MathJax?.startup?.promise?.then(() => document.fonts.ready)")
         page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
         page.evaluate(  # or text that is still fading in has too little contrast

@@ -194,6 +194,7 @@ def test_focus_previews_on_a_phone(page, site, scheme):
     link, preview = reference(page, site, "book/instructors", re.compile(r"Exercise|Theorem"))
     link.focus()
     expect(preview).to_contain_text(re.search(r"\d+\.\d+", link.inner_text())[0])
+    assert preview.locator("mjx-container").count() > 0  # the page has no formula of its own
     assert link.get_attribute("aria-describedby") == preview.get_attribute("id")
     assert serious_faults(page) == []
     link.blur()
