@@ -24,6 +24,7 @@ from .previews import need_mathjax
 logger = logging.getLogger(__name__)
 
 _ENGLISH = SearchEnglish({})
+_GREEK = {name: letter for name, letter in mathalpha.items() if "Α" <= letter <= "ϵ"}
 _IN_TEX = re.compile(r"\\(?:text|operatorname)\{(.*?)\}|\\([A-Za-z]+)")
 _pages: dict[str, list[Passage]] = {}
 
@@ -36,9 +37,8 @@ def fold(text: str) -> str:
 
 def spell(tex: str) -> str:
     """Return the words of a formula, with each Greek letter both by name and as itself."""
-    greek = {name: letter for name, letter in mathalpha.items() if "Α" <= letter <= "ϵ"}
     found = _IN_TEX.findall(tex)
-    return " ".join(f"{name} {greek[name]}" if name in greek else text for text, name in found)
+    return " ".join(f"{name} {_GREEK[name]}" if name in _GREEK else text for text, name in found)
 
 
 def words(passage: Passage) -> str:
@@ -102,6 +102,8 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
     if error or not (indexer := getattr(app.builder, "indexer", None)):
         return
     book = [(page, each) for page in app.env.collect_relations() for each in _pages[page]]
+    if not book:  # Sphinx cannot write an empty index
+        return
     for page, entry in book:
         if entry.kind != "glossary":
             continue
