@@ -17,7 +17,7 @@ html:
   home_page_in_navbar: true
   extra_footer: >-
     The method is due to Mohak Goyal and Animesh Kumar (arXiv:2201.03114).
-    The text, the code and any mistakes are this book's.
+    The text, the code and any mistakes are this book's. <!-- pdf -->
 
 sphinx:
   recursive_update: true
@@ -29,23 +29,30 @@ sphinx:
     tools.lab: .
     tools.live_figures: .
     tools.slides: .
+    tools.search: .
+    tools.previews: .
+    tools.sharing: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinxext.opengraph
     - sphinx-mathjax-offline
   config:
     html_static_path: [book/_static]
-    html_css_files: [book.css, figures.css]
+    html_css_files: [book.css, figures.css, lookup.css]
     html_js_files: [equations.js, explorer.js, theme.js]
     html_theme_options:
       logo: { text: Images from Signs, alt_text: "" }
       # Highlighting with enough contrast, in both modes.
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark
+    myst_heading_anchors: 2 # so that a link can name a chapter's section
     nb_ipywidgets_js: {}
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    copybutton_exclude: ".linenos, .gp, .go" # copy an example without its prompts and output
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_param: false

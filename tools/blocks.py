@@ -15,6 +15,19 @@ PUNCTUATION = re.compile(r"[.,;:?!)]+")
 VERBATIM = re.compile(r'<\w+(?= [^<>]*?class="[^"]*\b(?:notranslate|sig-object)\b)')
 
 
+def plain_glossary(markdown: str) -> str:
+    """Write Sphinx's glossary as paragraphs, for JupyterLab and for paper."""
+
+    def entry(found: re.Match[str]) -> str:
+        term, *others = found[1].splitlines()
+        return ", ".join([f"**{term}**", *others]) + f". {found[2]}"
+
+    def entries(found: re.Match[str]) -> str:
+        return re.sub(r"(?m)^((?:\S.*\n)+)  (.*)", entry, found[1])
+
+    return re.sub(r"(?s)```\{glossary\}\n:sorted:\n(.*?)```", entries, markdown)
+
+
 def style_blocks(app: Sphinx, doctree: nodes.document) -> None:
     """Turn the recognised block quotes into admonitions."""
     for quote in list(doctree.findall(nodes.block_quote)):

@@ -13,9 +13,10 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import ConfigError
 
 from . import coursework, kit
+from .blocks import plain_glossary
 
 PAGES_BRANCH = "gh-pages"
-REFERENCE = ("primer", "notation", "bibliography")  # pages that go into the chapters' kit
+REFERENCE = ("primer", "notation", "glossary", "bibliography")  # these go into the chapters' kit
 
 
 def repository() -> str | None:
@@ -88,7 +89,11 @@ def add_downloads(app: Sphinx, error: Exception | None) -> None:
         return
     site, address = Path(app.outdir), repository()
     pages = site.glob("_sources/book/*.md")
-    chapters = {path.name: path.read_bytes() for path in pages if path.stem in REFERENCE}
+    chapters = {
+        path.name: plain_glossary(path.read_text(encoding="utf-8")).encode()
+        for path in pages
+        if path.stem in REFERENCE
+    }
     for path in site.rglob("*.ipynb"):
         notebook, _ = ClearOutputPreprocessor().preprocess(nbformat.read(path, 4), {})
         chapters[path.name] = nbformat.writes(notebook).encode()

@@ -96,6 +96,7 @@ def test_every_reference_leads_to_its_target(pdf, pages):
     printed = re.sub(r"(?s)<!--.*?-->", "", PROSE)
     assert followed >= len(re.findall(r"(?<!\*)(?:Lemma|Theorem) \d+\.\d+", printed))
     book = " ".join(" ".join(pages).split())
+    assert "contraction, contraction mapping, contraction factor. A map" in book
     (entry,) = set(re.findall(r"Kumar and Prabhakaran (\[\d+\])", book))
     assert f"{entry} A. Kumar and V. M. Prabhakaran" in book
 

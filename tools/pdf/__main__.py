@@ -11,6 +11,7 @@ import matplotlib
 import typst
 import yaml
 
+from ..blocks import plain_glossary
 from ..environment import ROOT
 from ..execution import Cache, StaleResults
 from . import cells, prose
@@ -46,7 +47,8 @@ def pages(cache: Cache) -> Iterator[str]:
             yield call("turn", "") + "\n" + prose.Page("book/back", files, authors).typst(solutions)
             pieces = [Piece(file, bibliography)]
         elif file.endswith(".md"):
-            pieces = [Piece(file, cells.reworded(file, (ROOT / file).read_text(encoding="utf-8")))]
+            text = plain_glossary((ROOT / file).read_text(encoding="utf-8"))
+            pieces = [Piece(file, cells.reworded(file, text))]
         else:
             pieces, answers = cells.split(file, cache.chapter(file.removesuffix(".ipynb")))
             if answers:

@@ -12,7 +12,7 @@ import pypandoc
 from pandocfilters import BlockQuote, Link, RawBlock, RawInline, Str, stringify, walk
 
 from ..blocks import KINDS
-from ..links import mentions
+from ..links import TAG, mentions
 from .pieces import Piece, Unprintable, call, raw
 
 Node = dict[str, Any]
@@ -21,7 +21,6 @@ _MARKDOWN = (
     "commonmark+pipe_tables+tex_math_dollars+smart+raw_attribute+gfm_auto_identifiers"
     "+yaml_metadata_block"
 )
-_TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
 # What pandoc does not know, or would space badly.
 _RESPELT = {
     r"\\cr\b": r"\\\\",
@@ -165,7 +164,7 @@ def _block(blocks: list[Node]) -> list[Node] | None:
 def _formula(kind: Node, tex: str) -> list[Node]:
     for old, new in _RESPELT.items():
         tex = re.sub(old, new, tex)
-    formula = {"t": "Math", "c": [kind, _TAG.sub("", tex)]}
-    if tag := _TAG.search(tex):
+    formula = {"t": "Math", "c": [kind, TAG.sub("", tex)]}
+    if tag := TAG.search(tex):
         return _inside(call("tagged", tag[1]), formula, RawInline)
     return [formula]
