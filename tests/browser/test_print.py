@@ -109,7 +109,8 @@ def test_code_is_whole_and_nothing_is_raw_or_asks_for_a_mouse(pages, starts):
             assert {"".join(line.split()) for line in cell.source.splitlines() if line} <= lines
     assert not re.findall(r".*(?:\B\\[a-z]{2}|\$|<!--|</|\]\(http|\[Explorer|\[Figure).*", book)
     chapters = "\n".join(pages[starts["The method"] : starts["Teaching"]])
-    assert not re.findall(r".*\b(?:[Ss]lider?|Drag|[Cc]lick|explorers?|[Ss]tep through)\b.*", chapters)
+    mouse = r".*\b(?:[Ss]lider?|Drag|[Cc]lick|explorers?|[Ss]tep through)\b.*"
+    assert not re.findall(mouse, chapters)
     assert len(re.findall(r"Figure \d+\.\d+\. ", book)) >= "".join(
         cell.source for cell in CELLS if cell.cell_type == "code"
     ).count("explore(")
