@@ -8,6 +8,7 @@ ranks and shows them.
 import posixpath
 import re
 import unicodedata
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from .previews import need_mathjax
 logger = logging.getLogger(__name__)
 
 _ENGLISH = SearchEnglish({})
+_stem = cache(_ENGLISH.stem)
 _GREEK = {name: letter for name, letter in mathalpha.items() if "Α" <= letter <= "ϵ"}
 _IN_TEX = re.compile(r"\\(?:text|operatorname)\{(.*?)\}|\\([A-Za-z]+)")
 _pages: dict[str, list[Passage]] = {}
@@ -49,7 +51,7 @@ def words(passage: Passage) -> str:
 
 def _uses(text: str, term: str) -> int:
     def stems(text: str) -> str:
-        return "".join(f"<{_ENGLISH.stem(word)}>" for word in _ENGLISH.split(fold(text)))
+        return "".join(f"<{_stem(word)}>" for word in _ENGLISH.split(fold(text)))
 
     return stems(text).count(stems(term))
 
@@ -115,6 +117,7 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
     for page in _pages:  # pruning alone would leave a page's index entries behind
         indexer.feed(page, "", "", nodes.paragraph())
     indexer.prune([])
+    indexer.lang.stem = _stem  # Sphinx forgets the stems after each document
     stored = []
     for number, (page, passage) in enumerate(book):
         names = [(spell(name) if "\\" in name else name, mark) for name, mark in passage.names]
