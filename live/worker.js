@@ -19,11 +19,12 @@ import { readRecording, writeRecording } from "./core/storage.js";
  * @property {Pixels} image The last iterate; a baseline's is given the gain, if there is an original.
  * @property {number[]} lengths Of each new step, in grey levels RMS. There may be none.
  * @property {number[]} scores The PSNR after each, if there is an original.
+ * @property {boolean} [hole] Set once, when lost signs are found to leave one.
  * @property {Ending} [ending]
  * @property {{expected: number, seen: number}} [flips] At the end of Algorithm 1 or 2.
  */
 
-const FRAME_TIME = 25; // milliseconds of work before the page is heard again
+const FRAME_TIME = 12; // milliseconds of work before the page is heard again
 
 /** @type {{steps: Steps, image: Pixels, original?: Pixels, objective?: Objective}} */
 let run;
@@ -64,6 +65,7 @@ export const calls = {
     do {
       const { done, value } = steps.next();
       if (done) return { ...frame, ending: value, flips: objective?.flips(run.image) };
+      if (value === "hole") return { ...frame, hole: true };
       if (!value) continue;
       frame.image = original && !objective ? fitGain(original, value) : value;
       frame.lengths.push(rms(plus(frame.image, run.image, -1)));

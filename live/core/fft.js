@@ -60,6 +60,23 @@ function stockham(n) {
     }
   };
 
+  /** The same for p = 2. @type {Stage} */
+  const twoStage = (re, im, x, y, stride) => {
+    const gap = n >> 1;
+    for (let block = 0; block < gap; block += stride) {
+      const c = cos[block],
+        s = sin[block];
+      for (let a = block, to = 2 * block; a < block + stride; a++, to++) {
+        const uRe = re[a] - re[a + gap],
+          uIm = im[a] - im[a + gap];
+        x[to] = re[a] + re[a + gap];
+        y[to] = im[a] + im[a + gap];
+        x[to + stride] = c * uRe - s * uIm;
+        y[to + stride] = c * uIm + s * uRe;
+      }
+    }
+  };
+
   /** The same for p = 4, where most of the products are by ±1 and ±j. @type {Stage} */
   const fourStage = (re, im, x, y, stride) => {
     const gap = n >> 2;
@@ -97,7 +114,7 @@ function stockham(n) {
   return (re, im) => {
     let stride = 1;
     for (let i = 0; i < factors.length; stride *= factors[i++]) {
-      const stage = factors[i] === 4 ? fourStage : anyStage;
+      const stage = factors[i] === 4 ? fourStage : factors[i] === 2 ? twoStage : anyStage;
       if (i % 2) stage(spareRe, spareIm, re, im, stride, factors[i]);
       else stage(re, im, spareRe, spareIm, stride, factors[i]);
     }

@@ -7,7 +7,7 @@ import { Hessian, lagSums } from "./hessian.js";
 import { LAWS, seededRandom } from "./noise.js";
 import { dot } from "./pixels.js";
 import { mirrored } from "./recording.js";
-import { upperRows } from "./spectrum.js";
+import { eachRow, upperRows } from "./spectrum.js";
 
 /**
  * A stroke of the brush: its width in lobes of N/M samples, then x and y for each of its points.
@@ -35,8 +35,10 @@ export function erase(recording, { strokes, share, seed }) {
   const lose = (k1, k2) => (lost[k1 * n + k2] = lost[mirrored(k1, k2, n)] = 1);
 
   for (let k1 = 0; share && k1 < upperRows(n); k1++) {
-    for (let k2 = 0; k2 < n; k2++)
-      if (k1 * n + k2 <= mirrored(k1, k2, n) && random() < share) lose(k1, k2);
+    for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++) {
+      const partner = mirrored(k1, k2, n);
+      if (k <= partner) lost[k] = lost[partner] = +(random() < share);
+    }
   }
   for (const [width, ...points] of strokes) {
     const at = points.map((value) => (value * n) / SPAN),
@@ -115,12 +117,12 @@ export function pairUp({ planes, missing, n }) {
 export function* hasHole(recording) {
   if (!recording.missing) return false;
   const { n, shape } = recording;
-  const sums = pairUp(recording).map(({ weights = new Float32Array() }) => {
+  const sums = [];
+  for (const { weights = new Float32Array() } of pairUp(recording)) {
     const waves = lagSums(n, shape);
-    for (let k1 = 0; k1 < upperRows(n); k1++)
-      waves.addReal(k1, weights.subarray(k1 * n, (k1 + 1) * n));
-    return waves.total();
-  });
+    yield* eachRow(n, (k1) => waves.addReal(k1, weights.subarray(k1 * n, (k1 + 1) * n)));
+    sums.push(waves.total());
+  }
   const kept = new Hessian(sums, shape, HIDDEN / 10);
   if (!(kept.diagonal > 0)) return true;
 

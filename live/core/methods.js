@@ -2,7 +2,7 @@
 
 /** @import { Picture, Pixels } from "./pixels.js" */
 /** @import { Recording } from "./recording.js" */
-/** @import { Steps } from "./verdict.js" */
+/** @import { Ending, Steps } from "./verdict.js" */
 import { bihtSi, col } from "./baselines.js";
 import { hasHole } from "./losses.js";
 import { newton } from "./newton.js";
@@ -41,8 +41,24 @@ export function begin(recording, { method, solver, gamma }, others, last) {
 
 /** @param {Recording} recording @param {Steps} steps @returns {Steps} */
 function* judged(recording, steps) {
-  const ending = yield* steps;
-  return (yield* hasHole(recording)) ? "hole" : ending;
+  const early = yield* firstOf(steps),
+    hole = yield* hasHole(recording);
+  if (hole) yield "hole";
+  const ending = early ?? (yield* steps);
+  return hole ? "hole" : ending;
+}
+
+/**
+ * Go as far as the first iterate. Return the ending, if there is none.
+ * @param {Steps} steps @returns {Generator<Pixels | "hole" | undefined, Ending | undefined>}
+ */
+function* firstOf(steps) {
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+    yield value;
+    if (value) return undefined;
+  }
 }
 
 /**
@@ -53,19 +69,14 @@ function* judged(recording, steps) {
  */
 function* fast(objective, last) {
   const { recording } = objective,
-    steps = newton(objective, last);
-  let next;
-  do {
-    next = steps.next();
-    if (next.done) break;
-    yield next.value;
-  } while (!next.value);
-
+    steps = newton(objective, last),
+    early = yield* firstOf(steps);
   if (yield* hasHole(recording)) {
+    yield "hole";
     yield* newton(objective, undefined, HOLE_STEPS, true);
     return "hole";
   }
-  if (last && (next.done || isWeak(recording, objective.flips(last).expected)))
+  if (last && (early || isWeak(recording, objective.flips(last).expected)))
     return yield* newton(objective);
-  return next.done ? next.value : yield* steps;
+  return early ?? (yield* steps);
 }

@@ -13,8 +13,9 @@ const ROUGH = 0.15,
   FINE = 0.005; // the accuracy of an ordinary step, and of one that may be the last
 const COLD = 0.1,
   WARM = 0.02, // the first damping, from black and from a good guess
-  IN_A_HOLE = 1e-4, // the least, where steps without it would take for ever to solve
+  IN_A_HOLE = 1e-3, // the least, where steps without it would take for ever to solve
   RELAXATION = 0.3; // the damping shrinks by this after a good step
+const IDLE_FALL = 0.005; // in a hole, a step that gains less log-likelihood per pixel only wanders
 const LEAST_RIDGE = 1e-13; // the ridge grows while steps cannot be solved
 
 /** @param {Objective} objective @param {Pixels} [guess] @returns {Steps} */
@@ -24,7 +25,7 @@ export function* newton(objective, guess, limit = 500, hole = false) {
   let damping = guess ? WARM : COLD,
     ridge = LEAST_RIDGE,
     undamped = false;
-  let [gradient, hessian] = objective.derivatives(image, damping, ridge);
+  let [gradient, hessian] = yield* objective.derivatives(image, damping, ridge);
 
   for (let count = 1; count <= limit; count++) {
     if (!(hessian.diagonal > 1e-20 * objective.noise.peak)) return "undetermined";
@@ -40,31 +41,33 @@ export function* newton(objective, guess, limit = 500, hole = false) {
     if (count % 40 === 0 && isNoiseless(objective, image)) return "undetermined";
 
     ridge = solved ? Math.max(ridge / 10, LEAST_RIDGE) : Math.min(Math.max(30 * ridge, 1e-10), 10);
-    if (hole && isShort(step)) break;
+    const start = dot(gradient, step),
+      { peak, width } = objective.noise,
+      idle = damping <= IN_A_HOLE && -start < IDLE_FALL * image.length * peak * width ** 2;
+    if (hole && (idle || isShort(step))) break;
     undamped = isShort(step);
-    const start = dot(gradient, step);
     let trial = clip(plus(image, step));
     // From a guess, the first step is shown before it is checked, which halves the wait for it.
     const early = guess && count === 1;
-    yield early ? trial : undefined;
-    [gradient, hessian] = objective.derivatives(trial, undamped ? 0 : RELAXATION * damping, ridge);
+    if (early) yield trial;
+    [gradient, hessian] = yield* objective.derivatives(
+      trial,
+      undamped ? 0 : RELAXATION * damping,
+      ridge,
+    );
     const end = dot(gradient, step);
     if (start < 0 && end > -start / 2) {
       // The slope rose far past zero: go less far, and damp the next step more.
-      const length = yield* shorten(
-        (part) => dot(objective.gradient(plus(image, step, part)), step),
-        start,
-        end,
-      );
+      const length = yield* shorten(objective, image, step, start, end);
       damping = Math.min(Math.max(length < 0.3 ? 2 * damping : damping, 1e-7), 1);
       undamped = false;
       trial = clip(plus(image, step, length));
-      [gradient, hessian] = objective.derivatives(trial, damping, ridge);
+      [gradient, hessian] = yield* objective.derivatives(trial, damping, ridge);
       yield (image = trial);
     } else {
       damping = Math.max(RELAXATION * damping, hole ? IN_A_HOLE : 0);
       image = trial;
-      yield early ? undefined : image;
+      if (!early) yield image;
     }
   }
   return "limit";
@@ -106,16 +109,16 @@ function* boxStep(hessian, gradient, image, tolerance) {
 
 /**
  * Find how much of a step to take, given that the slope along it rises through zero.
- * @param {(length: number) => number} slopeAt @param {number} start @param {number} end
+ * @param {Objective} objective @param {Pixels} image @param {Pixels} step
+ * @param {number} start @param {number} end
  * @returns {Work<number>}
  */
-function* shorten(slopeAt, start, end) {
+function* shorten(objective, image, step, start, end) {
   let short = 0,
     long = 1,
     length = Math.min(Math.max(start / (start - end), 0.3), 0.7);
   for (let tries = 0; tries < 20; tries++) {
-    yield;
-    const slope = slopeAt(length);
+    const slope = dot(yield* objective.gradient(plus(image, step, length)), step);
     if (Math.abs(slope) <= -0.3 * start) break;
     [short, long] = slope > 0 ? [short, length] : [length, long];
     length = short ? (short + long) / 2 : long / 3;

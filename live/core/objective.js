@@ -3,11 +3,12 @@
 
 /** @import { Pixels } from "./pixels.js" */
 /** @import { Recording } from "./recording.js" */
+/** @import { Work } from "./verdict.js" */
 import { Hessian, lagSums } from "./hessian.js";
 import { pairUp } from "./losses.js";
 import { Noise } from "./noise.js";
 import { dot } from "./pixels.js";
-import { WaveSums, dftRows, emptyRow, pairShare, upperRows } from "./spectrum.js";
+import { WaveSums, dftRows, eachRow, emptyRow, pairShare, upperRows } from "./spectrum.js";
 
 export class Objective {
   /** @param {Recording} recording */
@@ -43,18 +44,18 @@ export class Objective {
     }
   }
 
-  /** @param {Pixels} image */
-  gradient(image) {
+  /** @param {Pixels} image @returns {Work<Pixels>} */
+  *gradient(image) {
     const { shape, n } = this.recording,
       bits = this.parts.length;
     const rowAt = dftRows(image, shape, n, bits),
       pulls = new WaveSums(n, shape),
       unused = emptyRow(n);
-    for (let k1 = 0; k1 < upperRows(n); k1++) {
+    yield* eachRow(n, (k1) => {
       const row = rowAt(k1);
       this.pull(k1, row, unused);
       pulls.add(k1, row, bits);
-    }
+    });
     return pulls.total();
   }
 
@@ -63,9 +64,9 @@ export class Objective {
    * would throw it across zero unchecked; `damping` gives it a little. A change of brightness
    * moves no sample across zero, so that one direction is left undamped.
    * @param {Pixels} image @param {number} damping @param {number} ridge
-   * @returns {[Pixels, Hessian]}
+   * @returns {Work<[Pixels, Hessian]>}
    */
-  derivatives(image, damping, ridge) {
+  *derivatives(image, damping, ridge) {
     const { shape, n } = this.recording,
       { peak, width } = this.noise,
       bits = this.parts.length;
@@ -75,7 +76,7 @@ export class Objective {
     const curvatures = this.parts.map(() => lagSums(n, shape));
     const [drag, extra, densities] = [emptyRow(n), emptyRow(n), emptyRow(n)];
 
-    for (let k1 = 0; k1 < upperRows(n); k1++) {
+    yield* eachRow(n, (k1) => {
       const row = rowAt(k1);
       for (let part = 0; damping && part < bits; part++) {
         const z = row[part],
@@ -95,7 +96,7 @@ export class Objective {
         for (let k2 = 0; k2 < n; k2++) density[k2] += more[k2];
         sums.addReal(k1, density);
       }
-    }
+    });
 
     const hessian = new Hessian(
       curvatures.map((sums) => sums.total()),

@@ -19,8 +19,9 @@ export function* picard(objective, step, limit = 20000) {
   /** @type {Pixels} */
   let image = new Float64Array(shape[0] * shape[1]);
   for (let count = 0; count < limit; count++) {
-    const previous = image;
-    image = clip(plus(image, nearestImage(objective.gradient(image), n, planes.length), -gamma));
+    const previous = image,
+      gradient = yield* objective.gradient(image);
+    image = clip(plus(image, nearestImage(gradient, n, planes.length), -gamma));
     yield image;
     // A short step need not mean that the fixed point is near, so this must be very short.
     if (rms(plus(image, previous, -1)) <= 5e-7 * step) return yield* examine(objective, image);

@@ -44,10 +44,10 @@ export function mirrored(k1, k2, n) {
 /** The last draws of each stream, which are most of a recording's cost. @type {{key: string, values: Float32Array}[]} */
 const drawn = [];
 
-/** Noise of scale 1. @param {string} family @param {number} count @param {number} seed @param {number} stream */
+/** At least so many draws of scale 1. @param {string} family @param {number} count @param {number} seed @param {number} stream */
 function unitNoise(family, count, seed, stream) {
-  const key = `${family} ${count} ${seed}`;
-  if (drawn[stream]?.key !== key) {
+  const key = `${family} ${seed}`;
+  if (drawn[stream]?.key !== key || drawn[stream].values.length < count) {
     const random = seededRandom(seed, stream),
       { draw } = LAWS[family],
       values = new Float32Array(count);

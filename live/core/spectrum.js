@@ -2,6 +2,7 @@
 // conjugate symmetric, so only the rows k1 = 0..N/2 are made, and none is kept.
 
 /** @import { Pixels, Shape } from "./pixels.js" */
+/** @import { Work } from "./verdict.js" */
 import { fft, inverseFft } from "./fft.js";
 
 /** @typedef {[re: Float64Array, im: Float64Array]} Row */
@@ -14,6 +15,18 @@ export function emptyRow(n) {
 /** The number of rows in the upper half. @param {number} n */
 export function upperRows(n) {
   return (n >> 1) + 1;
+}
+
+/**
+ * Visit the rows of the upper half in order. The pass can be set aside every few milliseconds.
+ * @param {number} n @param {(k1: number) => void} visit
+ * @returns {Work<void>}
+ */
+export function* eachRow(n, visit) {
+  for (let k1 = 0; k1 < upperRows(n); k1++) {
+    visit(k1);
+    if (k1 % 32 === 31) yield;
+  }
 }
 
 /** Rows 0 and N/2 hold both members of each pair ±k. @param {number} k1 @param {number} n */

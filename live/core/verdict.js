@@ -13,7 +13,10 @@ import { isWeak } from "./recording.js";
  * @template Answer
  * @typedef {Generator<undefined, Answer>} Work
  */
-/** A method: it also yields its iterates, and returns how it ended. @typedef {Generator<Pixels | undefined, Ending>} Steps */
+/**
+ * A method. It also yields its iterates, and "hole" as soon as it knows of one. It returns how it ended.
+ * @typedef {Generator<Pixels | "hole" | undefined, Ending>} Steps
+ */
 
 /**
  * Whether the signs would not notice a move as large as the image itself.
@@ -40,7 +43,7 @@ export function* examine(objective, image) {
   if (isNoiseless(objective, image)) return "undetermined";
   // One step of inverse iteration finds the softest direction among the pixels free to move.
   const { noise, recording } = objective,
-    [gradient, hessian] = objective.derivatives(image, 0, 1e-13);
+    [gradient, hessian] = yield* objective.derivatives(image, 0, 1e-13);
   const firm = 1e-9 * noise.peak * noise.width * recording.n;
   const held = Array.from(
     image,

@@ -112,7 +112,7 @@ export class Display {
     this.setStale(false);
     const state = !current || run.moving ? "running" : ending ? "done" : "idle";
     this.say(state, describeState(run), describeWarning(run));
-    root.classList.toggle("ds-doubt", ending === "hole" || !!describeWarning(run));
+    root.classList.toggle("ds-doubt", run.hole || !!describeWarning(run));
 
     const values = scores.length ? scores : lengths,
       { settings } = task;

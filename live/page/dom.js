@@ -13,17 +13,20 @@ export function find(root, selector, kind) {
   throw new Error(`The lab has no ${selector}.`);
 }
 
+/** Some colours, each packed as a canvas holds it. @param {number[][]} colours Red, green and blue. */
+export function palette(colours) {
+  return new Uint32Array(Uint8ClampedArray.from(colours.flatMap((rgb) => [...rgb, 255])).buffer);
+}
+
 /**
- * Fill a canvas, pixel by pixel.
- * @param {HTMLCanvasElement} canvas @param {number[]} shape @param {(index: number) => number[]} colourAt
+ * Fill a canvas.
+ * @param {HTMLCanvasElement} canvas @param {number[]} shape
+ * @param {Uint32Array} colours From `palette`. @param {Uint8ClampedArray} entries Of it, one for each pixel.
  */
-export function paint(canvas, [rows, columns], colourAt) {
-  const picture = new ImageData(columns, rows);
-  picture.data.fill(255);
-  for (let i = 0, { data } = picture; i < rows * columns; i++) {
-    const colour = colourAt(i);
-    for (let channel = 0; channel < 3; channel++) data[4 * i + channel] = colour[channel];
-  }
+export function paint(canvas, [rows, columns], colours, entries) {
+  const picture = new ImageData(columns, rows),
+    packed = new Uint32Array(picture.data.buffer);
+  for (let i = 0; i < packed.length; i++) packed[i] = colours[entries[i]];
   Object.assign(canvas, { width: columns, height: rows });
   canvas.getContext("2d")?.putImageData(picture, 0, 0);
   return picture;

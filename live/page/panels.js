@@ -4,7 +4,8 @@
 /** @import { Pixels } from "../core/pixels.js" */
 /** @import { Recording } from "../core/recording.js" */
 import { SPAN } from "../core/losses.js";
-import { find, paint } from "./dom.js";
+import { range } from "./chart.js";
+import { find, paint, palette } from "./dom.js";
 import { clamp, onDrag } from "./drag.js";
 
 const SIGNS_SHOWN = 512; // across the whole spectrum; of more, an even selection is drawn
@@ -12,11 +13,16 @@ const LOBES_SHOWN = 12; // across a detail
 const ERROR_SPAN = 40; // grey levels at full colour
 const TOO_DARK = [33, 102, 172],
   TOO_BRIGHT = [178, 24, 43];
-const SIGN_COLOURS = [
-    [22, 27, 34],
-    [244, 246, 248],
-  ],
-  LOST = [230, 159, 0];
+const LOST = [230, 159, 0];
+const SIGNS = palette([[22, 27, 34], [244, 246, 248], LOST, LOST]), // by sign + 2·lost
+  GREYS = palette(range(0, 255).map((grey) => [grey, grey, grey])),
+  ERRORS = palette(
+    range(-127, 128).map((error) =>
+      (error < 0 ? TOO_DARK : TOO_BRIGHT).map(
+        (full) => 247 + (Math.abs(error) / 128) * (full - 247),
+      ),
+    ),
+  );
 
 export class Panels {
   /** @param {HTMLElement} root */
@@ -46,7 +52,7 @@ export class Panels {
 
   /** @param {string} name @param {number[]} shape @param {Pixels} pixels */
   grey(name, shape, pixels) {
-    paint(this.canvas(name), shape, (i) => [pixels[i], pixels[i], pixels[i]]);
+    paint(this.canvas(name), shape, GREYS, new Uint8ClampedArray(pixels));
   }
 
   /** @param {Recording} recording @param {Pixels} [original] */
@@ -58,10 +64,15 @@ export class Panels {
       { length: side },
       (_, i) => (Math.round((i / side - 0.5) * reach) + n) % n,
     );
-    this.signs = paint(this.canvas("signs"), [side, side], (i) => {
-      const at = k[(i / side) | 0] * n + k[i % side];
-      return missing?.[0][at] ? LOST : SIGN_COLOURS[real[at]];
-    });
+    const entries = new Uint8ClampedArray(side * side),
+      lost = missing?.[0];
+    for (let i = 0; i < side; i++) {
+      for (let j = 0; j < side; j++) {
+        const at = k[i] * n + k[j];
+        entries[i * side + j] = real[at] + (lost ? 2 * lost[at] : 0);
+      }
+    }
+    this.signs = paint(this.canvas("signs"), [side, side], SIGNS, entries);
     this.root.classList.toggle("ds-no-original", !original);
     if (original) this.grey("picture", shape, original);
   }
@@ -89,11 +100,8 @@ export class Panels {
   showResult(shape, image, original) {
     this.grey("rebuilt", shape, image);
     if (!original) return;
-    paint(this.canvas("error"), shape, (i) => {
-      const error = image[i] - original[i],
-        depth = Math.min(Math.abs(error) / ERROR_SPAN, 1);
-      return (error < 0 ? TOO_DARK : TOO_BRIGHT).map((full) => 247 + depth * (full - 247));
-    });
+    const errors = image.map((grey, i) => 127 + (128 * (grey - original[i])) / ERROR_SPAN);
+    paint(this.canvas("error"), shape, ERRORS, new Uint8ClampedArray(errors));
   }
 
   /** Scroll the page, if any of the result is out of sight. */

@@ -41,11 +41,11 @@ export function describeFlips({ flipped }) {
 }
 
 /** @param {Run} run */
-export function describeScore({ scores, ending, task: { choice, gainless } }) {
+export function describeScore({ scores, ending, hole, task: { choice, gainless } }) {
   const last = scores.at(-1);
   if (gainless) return "any brightness";
   if (last === undefined) return "";
-  const mark = ending === "hole" || ending === "undetermined" ? "?" : choice.solver ? "" : "*";
+  const mark = hole || ending === "undetermined" ? "?" : choice.solver ? "" : "*";
   return `${last === Infinity ? "exact" : `${last.toFixed(1)} dB`}${mark}`;
 }
 
@@ -60,10 +60,12 @@ export function describeState(run) {
     solver === "picard" && gamma >= 2
       ? " γ is not below its limit, so the iteration may never settle."
       : "";
-  if (ending === "hole")
+  if (run.hole && (ending || run.moving))
     return (
       "The lost signs leave a hole, so the rest do not determine the picture. " +
-      "This is one of many that fit about as well."
+      (ending
+        ? "This is one of many that fit about as well."
+        : "One of the many that fit is being found.")
     );
   if (task.gainless)
     return (

@@ -24,7 +24,7 @@ import { sleep } from "./dom.js";
 // this many milliseconds, and adds this share to the steps taken so far.
 const PACE = 50,
   GROWTH = 0.04;
-const CATCHING_UP = 180; // milliseconds for which steps that are owed go unseen
+const CATCHING_UP = 120; // milliseconds for which steps that are owed go unseen
 
 export class Run {
   /** @param {Engine} engine @param {Task} task @param {number} goal */
@@ -37,6 +37,8 @@ export class Run {
     /** @type {"" | "by a change" | "by the reader"} */
     this.stopped = "";
     this.flipped = task.flipped;
+    /** Whether the lost signs leave a hole, which is known long before the end. */
+    this.hole = false;
     /** @type {Pixels} */
     this.image = new Float64Array(task.used.shape[0] * task.used.shape[1]);
     /** @type {number[]} */
@@ -59,27 +61,30 @@ export class Run {
   async proceed(show) {
     if (this.busy) return;
     this.busy = true;
-    let shownAt = performance.now();
+    let [shownAt, shown] = [performance.now(), this.steps];
     if (!this.moving) show();
     while (this.moving) {
       const playing = this.goal === Infinity,
         paced = playing && this.task.choice.solver === "picard";
-      const count = paced ? 1 + Math.floor(GROWTH * this.steps) : this.goal - this.steps;
-      const delay = paced && sleep(PACE),
-        frame = await this.engine.call("advance", count);
+      const target = paced ? shown + 1 + Math.floor(GROWTH * shown) : this.goal,
+        frame = await this.engine.call("advance", target - this.steps);
       this.image = frame.image;
       this.ending = frame.ending;
+      this.hole ||= !!frame.hole;
       this.flipped ??= frame.flips?.expected;
       this.lengths.push(...frame.lengths);
       this.scores.push(...frame.scores);
-      const due = frame.lengths.length && (playing || performance.now() > shownAt + CATCHING_UP);
-      if (due || !this.moving) {
-        show();
-        shownAt = performance.now();
+
+      const unseen = performance.now() - shownAt,
+        late = unseen >= (paced ? PACE : playing ? 0 : CATCHING_UP);
+      const due = this.steps >= target || (late && this.steps > shown) || frame.hole;
+      if (this.moving && !due) continue;
+      show();
+      if (paced && this.moving) {
+        await sleep(PACE - unseen);
+        if (!this.moving && !this.stopped) show(); // it was paused meanwhile
       }
-      if (!this.moving) break;
-      await delay;
-      if (!this.moving && !this.stopped) show(); // it was paused meanwhile
+      [shownAt, shown] = [performance.now(), this.steps];
     }
     this.busy = false;
   }
