@@ -21,14 +21,26 @@ function nameOf({ task: { settings } }, { task: { settings: old } }) {
 }
 
 /**
- * @param {SVGSVGElement} svg Its `data-curve` is "scores" or "lengths".
+ * Choose the charts that a run needs before any is measured, since they share a width.
+ * @param {SVGSVGElement[]} charts Of its scores, and of its steps' lengths.
  * @param {Run} run @param {Run} [before]
  */
-export function drawCurve(svg, run, before) {
+export function drawCurves([scores, lengths], run, before) {
+  const { original, gainless, choice } = run.task,
+    hasScores = !!original && !gainless;
+  scores.toggleAttribute("hidden", !hasScores);
+  lengths.toggleAttribute("hidden", hasScores && choice.solver !== "picard");
+  drawCurve(scores, true, run, before);
+  drawCurve(lengths, !hasScores, run, before);
+}
+
+/**
+ * @param {SVGSVGElement} svg @param {boolean} first Whether it is the first on show, which has the key.
+ * @param {Run} run @param {Run} [before]
+ */
+function drawCurve(svg, first, run, before) {
   const scored = svg.dataset.curve === "scores",
-    slow = run.task.choice.solver === "picard",
-    hasScores = !!run.task.original && !run.task.gainless;
-  svg.toggleAttribute("hidden", scored ? !hasScores : hasScores && !slow);
+    slow = run.task.choice.solver === "picard";
   svg.replaceChildren();
   const { width, height } = svg.getBoundingClientRect();
   if (!width) return;
@@ -69,8 +81,7 @@ export function drawCurve(svg, run, before) {
   };
   if (before && old.length) {
     trace(old, "ds-before");
-    if (scored || !hasScores)
-      chart.label(`┄ ${scored ? nameOf(run, before) : "before"}`, width, 13, "end");
+    if (first) chart.label(`┄ ${scored ? nameOf(run, before) : "before"}`, width, 13, "end");
   }
   if (now.length) trace(now, "ds-now");
 }

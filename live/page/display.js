@@ -1,10 +1,11 @@
 // What the lab shows of its state: the run on show, the words, and whether they are out of date.
 
 /** @import { Run } from "./run.js" */
-import { drawCurve } from "./curve.js";
+import { drawCurves } from "./curve.js";
 import { find } from "./dom.js";
 import { Panels } from "./panels.js";
 import {
+  describeDoubt,
   describeFlips,
   describeRecording,
   describeScore,
@@ -31,8 +32,8 @@ export class Display {
     this.failure = "";
     /** @type {Element | undefined} */
     this.cause = undefined;
-    const watcher = new ResizeObserver(() => this.plot());
-    for (const box of root.querySelectorAll(".ds-curves")) watcher.observe(box);
+    this.curves = find(root, ".ds-curves", HTMLElement);
+    new ResizeObserver(() => this.plot()).observe(this.curves);
   }
 
   /** @param {string} part @param {string} text */
@@ -106,13 +107,15 @@ export class Display {
     }
     root.classList.toggle("ds-blank", !steps);
     panels.showResult(shape, image, task.original);
+    this.setStale(false); // before the charts are measured, which restarts the veil's delay
     this.plot();
     this.write("score", describeScore(run));
     this.write("step", `step ${steps}`);
-    this.setStale(false);
     const state = !current || run.moving ? "running" : ending ? "done" : "idle";
     this.say(state, describeState(run), describeWarning(run));
-    root.classList.toggle("ds-doubt", run.hole || !!describeWarning(run));
+    const doubt = describeDoubt(run);
+    this.write("doubt", doubt);
+    root.classList.toggle("ds-doubt", !!doubt);
 
     const values = scores.length ? scores : lengths,
       { settings } = task;
@@ -121,8 +124,6 @@ export class Display {
   }
 
   plot() {
-    for (const svg of this.root.querySelectorAll("svg")) {
-      if (this.run && svg.dataset.curve) drawCurve(svg, this.run, this.before);
-    }
+    if (this.run) drawCurves([...this.curves.querySelectorAll("svg")], this.run, this.before);
   }
 }

@@ -122,11 +122,13 @@ class Lab {
     this.controls.follow(name);
     const source = name === "picture" && this.sources.get(this.controls.get(name));
     if (source && "recording" in source) this.controls.useBits(source.recording.planes.length);
-    this.display.panels.keepInView();
-    if (WITHOUT_A_RUN.includes(name)) return this.refresh();
     if (name === "picture") this.opening++;
-    this.touched = name || this.touched;
-    this.restart();
+    if (WITHOUT_A_RUN.includes(name)) this.refresh();
+    else {
+      this.touched = name || this.touched;
+      this.restart();
+    }
+    this.display.panels.keepInView(); // now that controls have come or gone
   }
 
   /** @param {boolean} finished Whether the stroke has ended. */
@@ -164,6 +166,7 @@ class Lab {
 
   /** @returns {Promise<[Source, Picture[]]>} */
   async fetch() {
+    this.display.setStale(true); // a run that a change overtook may have been shown since
     const entry = this.controls.get("picture"),
       images = [...this.root.querySelectorAll("img")];
     const image = images.find(({ dataset }) => dataset.picture === entry);

@@ -60,12 +60,12 @@ export function describeState(run) {
     solver === "picard" && gamma >= 2
       ? " γ is not below its limit, so the iteration may never settle."
       : "";
-  if (run.hole && (ending || run.moving))
+  if (run.hole && (ending || (run.moving && solver === "newton")))
     return (
       "The lost signs leave a hole, so the rest do not determine the picture. " +
       (ending
         ? "This is one of many that fit about as well."
-        : "One of the many that fit is being found.")
+        : "The run starts again from black, or the last picture would fill it.")
     );
   if (task.gainless)
     return (
@@ -102,6 +102,13 @@ export function describeState(run) {
     "It did not converge: the signs do not determine the picture. Others, of other brightness, " +
     "explain them as well. Use more noise or dither, or oversample more."
   );
+}
+
+/** A few words on the picture itself: on a phone, the rest may be out of sight. @param {Run} run */
+export function describeDoubt(run) {
+  if (run.hole) return "The lost signs leave a hole";
+  if (describeWarning(run)) return "The noise is too weak";
+  return run.ending === "undetermined" ? "The signs do not determine it" : "";
 }
 
 /** @param {Run} run */

@@ -5,7 +5,7 @@ import pytest
 from labs import encoded
 
 import dftsign_lib as ds
-from dftsign_lib.spectrum import mirror
+from dftsign_lib.spectrum import dft, mirror
 from tools.presets import LABS
 
 pytestmark = pytest.mark.browser
@@ -29,6 +29,54 @@ def test_the_result_is_large_and_in_view_from_every_slider(page, visit, width, h
         slider.press("ArrowRight")
         box = result.bounding_box()
         assert 40 <= box["y"] <= height - box["height"]
+
+
+def test_on_a_short_phone_the_welcome_pages_slider_is_on_the_first_screen(page, visit):
+    page.set_viewport_size({"width": 375, "height": 667})
+    box = visit("00-welcome").root.locator("[name=level]").bounding_box()
+    assert page.evaluate("scrollY") == 0
+    assert box["y"] + box["height"] <= 667
+
+
+def test_the_result_stays_in_view_when_controls_vanish(page, lab):
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.emulate_media(reduced_motion="reduce")
+    lab.open(lab.wait().save("recording").read_bytes()).wait()
+    assert lab.root.locator("[data-panel=rebuilt]").bounding_box()["y"] >= 40
+
+
+def test_a_picture_that_a_change_overtook_is_stale(lab):
+    shown, stale = lab.wait().root.evaluate(
+        """root => new Promise(async resolve => {
+            const slider = root.querySelector("[name=level]"), clock = performance.now;
+            const look = ({detail}) => [detail.settings.level, root.hasAttribute("data-stale")];
+            root.addEventListener("frame", e => queueMicrotask(() => resolve(look(e))));
+            // A change waits for the last one's picture only so long, so make that an hour.
+            performance.now = () => clock.call(performance) + 3.6e6;
+            for (const place of [10, 11]) {
+                slider.value = place;
+                slider.dispatchEvent(new Event("input", {bubbles: true}));
+                performance.now = clock;
+                for (let i = 0; i < 50; i++) await null; // the run starts, but cannot be answered
+            }
+        })"""
+    )
+    assert (shown, stale) == ("15", True)
+    assert settings(lab)["level"] == "20"
+    assert lab.root.get_attribute("data-stale") is None
+
+
+def test_the_charts_fit_their_width_from_a_runs_first_frame(lab):
+    lab.wait().root.evaluate(
+        """root => root.addEventListener("frame", () => {
+            const svg = root.querySelector("[data-curve=scores]");
+            root.spare ??= svg.clientWidth - svg.querySelector("line").x2.baseVal.value;
+        })"""
+    )
+    lab.set("the paper’s iteration").page.wait_for_function(
+        "'spare' in document.querySelector('.ds-lab')"
+    )
+    assert 0 < lab.root.evaluate("root => root.spare") < 30
 
 
 def test_the_wipe_the_last_curve_and_the_warm_start(lab):
@@ -61,6 +109,28 @@ def test_a_hole_is_not_filled_from_the_last_picture(lab, visit, page):
     assert np.array_equal(
         visit(page=page.context.new_page(), settings="size=16&erase=8:0,0").wait().image, warm
     )
+
+
+@pytest.mark.parametrize("method", ["Algorithm+1", "COL"])
+def test_a_hole_is_named_on_the_picture_after_the_first_step(lab, method):
+    lab.wait().root.evaluate(
+        """root => root.addEventListener("frame", ({detail}) => {
+            if (root.querySelector(".ds-flag").innerText.includes("hole")) root.at ??= detail.steps;
+        })"""
+    )
+    lab.follow(f"size=16&erase=8:0,0&method={method}").wait()
+    assert lab.root.evaluate("root => root.at") == 1 < lab.steps
+    assert not lab.press("Restore signs").wait().root.locator(".ds-flag").is_visible()
+
+
+def test_the_picture_from_a_hole_fits_the_signs_as_well_as_the_original(lab):
+    recording = ds.Recording.load(lab.follow("size=16&erase=8:0,0").wait().save("recording"))
+
+    def misfit(image):
+        z = dft(image, recording.n).real * np.where(recording.real, 1, -1)
+        return -np.log(recording.total_noise.cdf(z[~recording.missing])).sum()
+
+    assert misfit(lab.image) < misfit(ds.load_image("camera", 16))
 
 
 def test_the_address_follows_the_controls_and_back_and_reload_follow_it(lab, page):

@@ -163,6 +163,21 @@ def test_a_control_cancels_the_run_in_hand_and_the_seed_decides_the_noise(lab):
     assert 1 < ds.mse(lab.wait().image, first) < 1000
 
 
+def test_the_noise_does_not_depend_on_the_sizes_that_came_before(visit):
+    lab = visit(settings="size=16&ratio=4")
+    small = lab.wait().save("recording").read_bytes()
+    assert ds.psnr(ds.load_image("camera", 16), lab.set(ratio=16).wait().image) > 25
+    assert lab.set(ratio=4).wait().save("recording").read_bytes() == small
+
+
+def test_the_error_is_red_where_too_bright_and_blue_where_too_dark(lab):
+    error = lab.set(level=300).wait().image - lab.panel("picture")
+    full = np.where(error < 0, 33, 178)  # the red in each colour
+    expected = 247 + np.minimum(abs(error) / 40, 1) * (full - 247)
+    assert error.min() < -40 and error.max() > 40
+    assert np.abs(lab.panel("error") - expected).max() < 5  # the original's panel is rounded
+
+
 def test_the_iteration_plays_pauses_and_steps_by_keyboard(visit):
     lab = visit("03-contraction").wait("idle")
     keys = lab.page.keyboard
