@@ -1,4 +1,4 @@
-"""Time the lab's answer to a slider, and its solver: python -m benchmarks.lab.
+"""Time the lab's answer to a slider and a hole, and its solver: python -m benchmarks.lab.
 
 It needs the built site, and Chromium on PATH. Both solve the same recording, in turn.
 """
@@ -56,6 +56,19 @@ DRAG = """async (root, [name, places]) => {
     }
     return waits;
 }"""
+# From a link that erases signs to the first frame that knows of the hole, and to the last.
+ERASE = """(root, strokes) => new Promise(resolve => {
+    const start = performance.now();
+    let named;
+    root.addEventListener("frame", function seen({detail}) {
+        if (root.classList.contains("ds-doubt")) named ??= performance.now() - start;
+        if (!detail.ending) return;
+        root.removeEventListener("frame", seen);
+        resolve([named, performance.now() - start]);
+    });
+    location.hash = `erase=${strokes}`;
+})"""
+HOLES = ["8:0,0", "16:-300,200,300,200", "16:-400,100,400,100,400,350,-400,350"]
 MOVES = {
     "level": [*range(10, 19), *range(17, -1, -1), *range(1, 10)],
     "lost": [*range(1, 8), *range(6, -1, -1)],
@@ -68,6 +81,13 @@ def answer(page: Page, name: str) -> str:
     page.wait_for_selector("[data-state=done]")
     waits = page.locator("[data-live-lab]").evaluate(DRAG, [name, MOVES[name]])
     return f"| `{name}` | {len(waits)} | {np.median(waits):.0f} | {max(waits):.0f} |"
+
+
+def hole(page: Page, strokes: str) -> str:
+    """Return a table row of the waits for the news of a hole, and for the end of its run."""
+    page.wait_for_selector("[data-state=done]")
+    named, ended = page.locator("[data-live-lab]").evaluate(ERASE, strokes)
+    return f"| `{strokes}` | {named / 1000:.2f} | {ended / 1000:.1f} |"
 
 
 def compare(page: Page, file: Path, m: int, n: int) -> str:
@@ -96,6 +116,10 @@ def main() -> None:
         print("| Slider | Moves | Median wait (ms) | Longest (ms) |\n|---|--:|--:|--:|")
         for name in MOVES:
             print(answer(page, name), flush=True)
+        print("\n| Strokes | Hole named (s) | Run ended (s) |\n|---|--:|--:|")
+        for strokes in HOLES:
+            print(hole(page, strokes), flush=True)
+        page.goto(PAGE.as_uri())  # with no signs erased
         print("\n| M, N | Page (s) | Python (s) | Ratio | Frames | Longest pause (ms) | Gap |")
         print("|---" + "|--:" * 6 + "|")
         for m, n in ((32, 512), (64, 1024), (128, 2048)):

@@ -24,10 +24,20 @@ import { readRecording, writeRecording } from "./core/storage.js";
  * @property {{expected: number, seen: number}} [flips] At the end of Algorithm 1 or 2.
  */
 
-const FRAME_TIME = 12; // milliseconds of work before the page is heard again
+// Milliseconds of work before the page is heard again. It waits for a run's first picture anyway.
+const FRAME_TIME = 12,
+  FIRST_TIME = 100;
 
-/** @type {{steps: Steps, image: Pixels, original?: Pixels, objective?: Objective}} */
+/** @type {{steps: ReturnType<typeof toTheEnd>, image: Pixels, time: number, original?: Pixels, fit: boolean}} */
 let run;
+
+/** A method's steps, and then what the last frame adds. @param {Steps} steps @param {Objective} [objective] */
+function* toTheEnd(steps, objective) {
+  const ending = yield* steps;
+  /** @type {Frame["flips"]} */
+  const flips = objective && (yield* objective.flips(run.image));
+  return { ending, flips };
+}
 
 export const calls = {
   decode,
@@ -53,25 +63,27 @@ export const calls = {
     const { shape } = recording,
       guess = last && resize(last, shape).pixels;
     const image = guess ?? new Float64Array(shape[0] * shape[1]);
-    run = { image, original, ...begin(recording, choice, others, guess) };
+    const { steps, objective } = begin(recording, choice, others, guess);
+    run = { steps: toTheEnd(steps, objective), image, time: FIRST_TIME, original, fit: !objective };
   },
 
   /** Take at most this many steps. @param {number} count @returns {Frame} */
   advance(count) {
-    const { steps, original, objective } = run,
-      deadline = performance.now() + FRAME_TIME;
+    const { steps, original, fit } = run,
+      began = performance.now();
     /** @type {Frame} */
     const frame = { image: run.image, lengths: [], scores: [] };
     do {
       const { done, value } = steps.next();
-      if (done) return { ...frame, ending: value, flips: objective?.flips(run.image) };
+      if (done) return { ...frame, ...value };
       if (value === "hole") return { ...frame, hole: true };
       if (!value) continue;
-      frame.image = original && !objective ? fitGain(original, value) : value;
+      frame.image = original && fit ? fitGain(original, value) : value;
       frame.lengths.push(rms(plus(frame.image, run.image, -1)));
       if (original) frame.scores.push(psnr(original, frame.image));
       run.image = frame.image;
-    } while (frame.lengths.length < count && performance.now() < deadline);
+      run.time = FRAME_TIME;
+    } while (frame.lengths.length < count && performance.now() < began + run.time);
     return frame;
   },
 };

@@ -34,12 +34,13 @@ export function erase(recording, { strokes, share, seed }) {
   /** @param {number} k1 @param {number} k2 */
   const lose = (k1, k2) => (lost[k1 * n + k2] = lost[mirrored(k1, k2, n)] = 1);
 
-  for (let k1 = 0; share && k1 < upperRows(n); k1++) {
+  const thinRow = (/** @type {number} */ k1) => {
     for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++) {
       const partner = mirrored(k1, k2, n);
       if (k <= partner) lost[k] = lost[partner] = +(random() < share);
     }
-  }
+  };
+  for (let k1 = 0; share && k1 < upperRows(n); k1++) thinRow(k1);
   for (const [width, ...points] of strokes) {
     const at = points.map((value) => (value * n) / SPAN),
       radius = (width * n) / Math.max(...shape) / 2;
@@ -85,24 +86,26 @@ function sweep(x0, y0, x1, y1, radius, visit) {
  * @returns {{signs: Int8Array, weights?: Float32Array}[]}
  */
 export function pairUp({ planes, missing, n }) {
-  let copies = true; // as the real part shows
+  let differ = 0; // whether k and -k are more than copies, as the real part shows
   return planes.map((plane, part) => {
     const signs = new Int8Array(upperRows(n) * n),
       lost = missing?.[part] ?? missing?.[0],
       weights = lost && new Float32Array(signs.length);
-    for (let k1 = 0, k = 0; k < signs.length; k1++) {
-      for (let k2 = 0; k2 < n; k2++, k++) {
+    // Losses fall at random, so a branch on them would be slow.
+    const pairRow = (/** @type {number} */ k1) => {
+      for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++) {
         const partner = mirrored(k1, k2, n),
           own = plane[k],
           other = plane[partner] ^ part; // the imaginary part is odd
         signs[k] = own + other - 1;
         if (!lost || !weights) continue;
         weights[k] = 1 - (lost[k] + lost[partner]) / 2;
-        if (weights[k] < 1) signs[k] = 2 * (lost[k] ? other : own) - 1;
-        else if (!part && own !== other) copies = false;
+        signs[k] += (lost[k] - lost[partner]) * (other - own); // the one that is left
+        if (!part) differ |= (own ^ other) & ~(lost[k] | lost[partner]);
       }
-    }
-    for (let k = 0; copies && weights && k < weights.length; k++)
+    };
+    for (let k1 = 0; k1 < upperRows(n); k1++) pairRow(k1);
+    for (let k = 0; !differ && weights && k < weights.length; k++)
       weights[k] = Math.ceil(weights[k]);
     return { signs, weights };
   });
@@ -111,14 +114,14 @@ export function pairUp({ planes, missing, n }) {
 /**
  * Whether lost signs leave part of the image undetermined. Let xᵀKx / xᵀx be the share of an image's
  * spectral energy that lies on the signs that arrived. There is a hole if K is nearly singular.
- * @param {Recording} recording
+ * @param {Recording} recording @param {ReturnType<typeof pairUp>} [parts] If they are at hand.
  * @returns {Work<boolean>}
  */
-export function* hasHole(recording) {
+export function* hasHole(recording, parts) {
   if (!recording.missing) return false;
   const { n, shape } = recording;
   const sums = [];
-  for (const { weights = new Float32Array() } of pairUp(recording)) {
+  for (const { weights = new Float32Array() } of parts ?? pairUp(recording)) {
     const waves = lagSums(n, shape);
     yield* eachRow(n, (k1) => waves.addReal(k1, weights.subarray(k1 * n, (k1 + 1) * n)));
     sums.push(waves.total());

@@ -71,12 +71,12 @@ function* fast(objective, last) {
   const { recording } = objective,
     steps = newton(objective, last),
     early = yield* firstOf(steps);
-  if (yield* hasHole(recording)) {
+  if (yield* hasHole(recording, objective.parts)) {
     yield "hole";
     yield* newton(objective, undefined, HOLE_STEPS, true);
     return "hole";
   }
-  if (last && (early || isWeak(recording, objective.flips(last).expected)))
+  if (last && (early || isWeak(recording, (yield* objective.flips(last)).expected)))
     return yield* newton(objective);
   return early ?? (yield* steps);
 }

@@ -15,6 +15,7 @@ const COLD = 0.1,
   WARM = 0.02, // the first damping, from black and from a good guess
   IN_A_HOLE = 1e-3, // the least, where steps without it would take for ever to solve
   RELAXATION = 0.3; // the damping shrinks by this after a good step
+const HASTE = 10; // iterations of conjugate gradients; weak noise may need ten times as many
 const IDLE_FALL = 0.005; // in a hole, a step that gains less log-likelihood per pixel only wanders
 const LEAST_RIDGE = 1e-13; // the ridge grows while steps cannot be solved
 
@@ -31,14 +32,17 @@ export function* newton(objective, guess, limit = 500, hole = false) {
     if (!(hessian.diagonal > 1e-20 * objective.noise.peak)) return "undetermined";
     const isShort = (/** @type {Pixels} */ step) =>
       rms(step) <= TOLERANCE * Math.min(1, rms(plus(image, step)) / DARK);
-    let [step, solved] = yield* boxStep(hessian, gradient, image, ROUGH);
+    // From a guess, the first step is solved in haste, and shown before it is checked.
+    const early = guess && count === 1;
+    let [step, solved] = yield* boxStep(hessian, gradient, image, ROUGH, early ? HASTE : Infinity);
+    if (early && !rms(step)) [step, solved] = yield* boxStep(hessian, gradient, image, ROUGH);
     if (undamped && isShort(step)) [step, solved] = yield* boxStep(hessian, gradient, image, FINE);
     if (undamped && solved && isShort(step) && ridge <= 1e3 * LEAST_RIDGE) {
       yield (image = clip(plus(image, step)));
       return yield* examine(objective, image);
     }
     if (rms(step) && isFlat(objective, hessian, image, step)) return "undetermined";
-    if (count % 40 === 0 && isNoiseless(objective, image)) return "undetermined";
+    if (count % 40 === 0 && (yield* isNoiseless(objective, image))) return "undetermined";
 
     ridge = solved ? Math.max(ridge / 10, LEAST_RIDGE) : Math.min(Math.max(30 * ridge, 1e-10), 10);
     const start = dot(gradient, step),
@@ -47,8 +51,6 @@ export function* newton(objective, guess, limit = 500, hole = false) {
     if (hole && (idle || isShort(step))) break;
     undamped = isShort(step);
     let trial = clip(plus(image, step));
-    // From a guess, the first step is shown before it is checked, which halves the wait for it.
-    const early = guess && count === 1;
     if (early) yield trial;
     [gradient, hessian] = yield* objective.derivatives(
       trial,
@@ -77,9 +79,10 @@ export function* newton(objective, guess, limit = 500, hole = false) {
  * Minimise gᵀd + ½·dᵀHd with the image kept in the box. Solve with some pixels held at their
  * bounds; then hold those that left the box, and release those that pull inward.
  * @param {Hessian} hessian @param {Pixels} gradient @param {Pixels} image @param {number} tolerance
+ * @param {number} budget The iterations allowed, in all rounds.
  * @returns {Work<[step: Pixels, solved: boolean]>}
  */
-function* boxStep(hessian, gradient, image, tolerance) {
+function* boxStep(hessian, gradient, image, tolerance, budget = Infinity) {
   /** @type {Pixels} */
   let step = new Float64Array(image.length);
   let slope = gradient,
@@ -87,7 +90,7 @@ function* boxStep(hessian, gradient, image, tolerance) {
     lowest = 0;
   let held = Array.from(image, (value, i) => (slope[i] > 0 ? value <= 0 : value >= WHITE));
   for (let round = 0; round < 40; round++) {
-    const [move, solved] = yield* hessian.solve(slope, held, tolerance);
+    const [move, solved] = yield* hessian.solve(slope, held, tolerance, () => budget-- <= 0);
     const loose = plus(step, move, -1),
       looseSlope = plus(gradient, hessian.times(loose));
     step = loose.map((value, i) => Math.min(Math.max(value, -image[i]), WHITE - image[i]));
@@ -98,6 +101,11 @@ function* boxStep(hessian, gradient, image, tolerance) {
 
     const value = dot(step, plus(gradient, slope)) / 2;
     if (value < lowest) [best, lowest] = [step, value];
+    else if (!lowest && dot(gradient, step) < 0) {
+      // Clipping spoilt the step, but a part of it still descends.
+      const part = dot(gradient, step) / (2 * (dot(gradient, step) - value));
+      best = step.map((move) => part * move);
+    }
     const clipping = dot(plus(step, loose, -1), plus(slope, looseSlope, -1));
     if (clipping + dot(inward, inward) / hessian.diagonal <= -tolerance * value)
       return [step, solved];

@@ -8,7 +8,7 @@ import { Hessian, lagSums } from "./hessian.js";
 import { pairUp } from "./losses.js";
 import { Noise } from "./noise.js";
 import { dot } from "./pixels.js";
-import { WaveSums, dftRows, eachRow, emptyRow, pairShare, upperRows } from "./spectrum.js";
+import { WaveSums, dftRows, eachRow, emptyRow, pairShare } from "./spectrum.js";
 
 export class Objective {
   /** @param {Recording} recording */
@@ -114,31 +114,29 @@ export class Objective {
   /**
    * Were this the true image: the share of the signs that arrived that the noise would flip, and the share that
    * differ from the recorded ones.
-   * @param {Pixels} image
+   * @param {Pixels} image @returns {Work<{expected: number, seen: number}>}
    */
-  flips(image) {
+  *flips(image) {
     const {
         noise,
         recording: { shape, n },
       } = this,
       rowAt = dftRows(image, shape, n, this.parts.length);
-    let expected = 0,
-      seen = 0,
-      all = 0;
-    for (let k1 = 0; k1 < upperRows(n); k1++) {
+    const sums = { expected: 0, seen: 0, all: 0 };
+    yield* eachRow(n, (k1) => {
       const row = rowAt(k1),
         share = pairShare(k1, n);
       for (const [part, { signs, weights }] of this.parts.entries()) {
         for (let k2 = 0, k = k1 * n; k2 < n; k2++, k++) {
           const z = row[part][k2],
             weight = weights ? share * weights[k] : share;
-          all += weight;
-          expected += weight * noise.tail(Math.abs(z));
+          sums.all += weight;
+          sums.expected += weight * noise.tail(Math.abs(z));
           if (Math.abs(z) > 1e-9 * noise.width)
-            seen += (weight * (1 - Math.sign(z) * signs[k])) / 2;
+            sums.seen += (weight * (1 - Math.sign(z) * signs[k])) / 2;
         }
       }
-    }
-    return { expected: expected / all, seen: seen / all };
+    });
+    return { expected: sums.expected / sums.all, seen: sums.seen / sums.all };
   }
 }

@@ -72,19 +72,22 @@ export function record({ shape, pixels }, n, bits, noise, seed) {
     rowAt = dftRows(pixels, shape, n, bits);
   const planes = Array.from({ length: bits }, () => new Uint8Array(n * n));
   const flipped = planes.map(() => 0);
+  /** Return how many signs the noise flipped. @param {Float64Array} clean @param {number} k1 @param {number} part */
+  const keepSigns = (clean, k1, part) => {
+    const plane = planes[part];
+    let flips = 0;
+    for (let k2 = 0, at = (k1 * bits + part) * n; k2 < n; k2++, at++) {
+      const positive = +(clean[k2] + scale * draws[at] + dither * dithers[at] > 0);
+      plane[mirrored(k1, k2, n)] = positive ^ part; // the imaginary part is odd
+      plane[k1 * n + k2] = positive;
+      flips += positive ^ +(clean[k2] > 0);
+    }
+    return flips;
+  };
   for (let k1 = 0; k1 < upperRows(n); k1++) {
     const row = rowAt(k1);
-    for (const [part, plane] of planes.entries()) {
-      let flips = 0;
-      for (let k2 = 0, at = (k1 * bits + part) * n; k2 < n; k2++, at++) {
-        const clean = row[part][k2],
-          positive = +(clean + scale * draws[at] + dither * dithers[at] > 0);
-        plane[mirrored(k1, k2, n)] = positive ^ part; // the imaginary part is odd
-        plane[k1 * n + k2] = positive;
-        flips += positive ^ +(clean > 0);
-      }
-      flipped[part] += flips / (upperRows(n) * n);
-    }
+    for (let part = 0; part < bits; part++)
+      flipped[part] += keepSigns(row[part], k1, part) / (upperRows(n) * n);
   }
   return { recording: { planes, n, shape, noise }, flipped };
 }

@@ -32,15 +32,16 @@ export function isFlat({ noise, recording }, hessian, image, direction) {
 /**
  * Whether an image reproduces every sign under weak noise. Any multiple of it then does too.
  * @param {Objective} objective @param {Pixels} image
+ * @returns {Work<boolean>}
  */
-export function isNoiseless(objective, image) {
-  const { expected, seen } = objective.flips(image);
+export function* isNoiseless(objective, image) {
+  const { expected, seen } = yield* objective.flips(image);
   return !seen && isWeak(objective.recording, expected);
 }
 
 /** Judge an image that a solver no longer moves. @param {Objective} objective @param {Pixels} image @returns {Work<Ending>} */
 export function* examine(objective, image) {
-  if (isNoiseless(objective, image)) return "undetermined";
+  if (yield* isNoiseless(objective, image)) return "undetermined";
   // One step of inverse iteration finds the softest direction among the pixels free to move.
   const { noise, recording } = objective,
     [gradient, hessian] = yield* objective.derivatives(image, 0, 1e-13);

@@ -79,6 +79,14 @@ def test_the_charts_fit_their_width_from_a_runs_first_frame(lab):
     assert 0 < lab.root.evaluate("root => root.spare") < 30
 
 
+def test_a_hasty_first_step_still_moves_the_picture(visit):
+    lab = visit(settings="size=32&level=100").wait()
+    lab.set(level=0.1).page.wait_for_function(
+        "document.querySelector('.ds-lab').frame.settings.level == 0.1"
+    )
+    assert lab.root.evaluate("root => root.frame.lengths[0]") > 0.5
+
+
 def test_the_wipe_the_last_curve_and_the_warm_start(lab):
     cold = lab.wait().root.evaluate("root => root.frame.values")
     assert lab.root.locator("polyline.ds-before").count() == 0
