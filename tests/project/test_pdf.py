@@ -69,10 +69,11 @@ def test_an_explorer_shows_the_frames_that_are_named(explorer):
     assert text.index("axis3b") < text.index("axis2a")
     assert text.count("axis") == 2
     assert "Figure 7.1. (a) It is 3b. (b) It is 2a. Red is bright." in text
+    assert "Figure 7.1. It is 2a." in printed(showing(explorer))
 
 
-@pytest.mark.parametrize("frames", [[], ["2"], ["4 | a"], ["1 | a", "2 | a", "3 | a"]])
-def test_an_explorer_without_its_frames_is_refused(explorer, frames):
+@pytest.mark.parametrize("frames", [["2"], ["4 | a"], ["1 | a", "2 | a", "3 | a"]])
+def test_frames_that_are_missing_or_too_many_are_refused(explorer, frames):
     with pytest.raises(Unprintable, match="cell 2: .*frame"):
         printed(showing(explorer, frames=frames))
 

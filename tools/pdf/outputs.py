@@ -42,8 +42,10 @@ def _controls(form: Tag) -> Iterator[tuple[str, list[str]]]:
 
 
 def _chosen(explorer: Tag, start: list[str], wanted: list[str]) -> Iterator[dict[str, Any]]:
-    if len(wanted) not in (1, 2):
-        raise Unprintable('an explorer needs one or two "frames" in its cell\'s metadata')
+    if len(wanted) > 2:
+        raise Unprintable(f"an explorer has room for two frames, not {len(wanted)}")
+    if not wanted:
+        yield _frame(start[0], start[1])
     controls = list(_controls(explorer.select("form")[0]))
     stored = json.loads(explorer.select("script")[0].text)
     for values in wanted:
