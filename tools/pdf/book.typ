@@ -61,7 +61,6 @@
 // Theorems and their like.
 #let callout(kind, number, body) = {
   let colour = (exercise: green, departure: orange).at(kind, default: blue)
-  show quote: it => it.body
   show regex(" ?∎"): [#h(0.5em)#sym.wj#h(1fr)#sym.wj$square.stroked$]
   let whole = if kind == "proof" { block(width: 100%, below: 1.2em, body) } else {
     block(
@@ -79,10 +78,13 @@
 ]#anchor("solution", number)]
 
 // Code of 88 characters fits a line.
-#let listing(code, language, prints) = block(
-  width: 100%, inset: (x: 6pt, y: 7pt), fill: luma(246), breakable: code.split("\n").len() > 14, sticky: prints,
-  text(10pt, raw(code, block: true, lang: language)),
-)
+#let listing(code, language, prints) = {
+  let long = code.split("\n").len() > 12
+  block(
+    width: 100%, inset: (x: 6pt, y: 7pt), fill: luma(246), breakable: long, sticky: prints and not long,
+    text(10pt, raw(code, block: true, lang: language)),
+  )
+}
 #let printed(words) = block(
   width: 100%, inset: (x: 6pt, y: 3pt), above: 0.7em, stroke: (left: 1pt + luma(190)),
   breakable: false, text(10pt, raw(words, block: true)),

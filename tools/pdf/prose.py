@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 import pypandoc
-from pandocfilters import BlockQuote, Link, RawBlock, RawInline, Str, stringify, walk
+from pandocfilters import Div, Link, RawBlock, RawInline, Str, stringify, walk
 
 from ..blocks import KINDS
 from ..links import TAG, mentions
@@ -157,7 +157,8 @@ def _block(blocks: list[Node]) -> list[Node] | None:
         case [{"t": "Para", "c": [{"t": "Strong", "c": title}, *_]}, *_]:
             kind, number = re.findall(r"^(\w*) ?(\d+\.\d+)?", stringify(title))[0]
             if kind in KINDS:
-                return _inside(call("callout", kind.lower(), number), BlockQuote(blocks))
+                body = Div(["", [], [["typst:width", "100%"]]], blocks)
+                return _inside(call("callout", kind.lower(), number), body)
     return None
 
 
