@@ -158,3 +158,15 @@ def test_the_points_and_the_rubric(assignment):
     stated = re.findall(r"(?m)^## .*\((\d) points?\)$", text)
     assert sum(points.values()) == sum(map(int, stated)) == 25
     assert points["written"] == text.count("\n- 1 point. ") == 5
+
+
+def test_the_librarys_garbage_is_not_taken_for_a_call_of_it(hints):
+    """An unfinished run is closed whenever Python collects it, perhaps during an answer."""
+    litter = (
+        "import gc\nfrom dftsign_lib import picard\ngc.collect()\n"
+        "run = [picard.iterate(np.ones((8, 8)) / 2, stats.norm().cdf, 1, (2, 2), 0)]\n"
+        "next(run[0])\nrun.append(run)\ngc.freeze()\ndel run"
+    )
+    work = Work("2-contraction").add("check-step-size", litter)
+    work.change("step-size", "return 1.8", "gc.unfreeze()\n    gc.collect()\n    return 1.8")
+    assert hints(work, "step-size") == {}

@@ -1,5 +1,6 @@
 """Runs the checks of an assignment. A copy goes into the first cell of each student's notebook."""
 
+import gc
 import os
 import sys
 import threading
@@ -78,10 +79,15 @@ class Checker:
     def _answer(self, name: str, runs: list[Any], library_allowed: bool) -> Any:
         """Return an answer. A function is watched, and is given copies of the check's arrays."""
         assert name in self.notebook, f"`{name}` is not defined. Its cell must run without error."
-        answer = self.notebook[name]
+        answer, collecting = self.notebook[name], False
+
+        def note(phase: str, info: object) -> None:
+            """Python may close an earlier, unfinished run at any time. That is not a call."""
+            nonlocal collecting
+            collecting = phase == "start"
 
         def watch(frame: FrameType, event: str, result: Any) -> None:
-            if event == "call":
+            if event == "call" and not collecting:
                 self.called[id(frame.f_code)] = frame.f_code
             elif event == "return" and frame.f_code is ds.algorithm1.__code__ and result:
                 runs.append((frame.f_locals["recording"], result))
@@ -91,9 +97,11 @@ class Checker:
             before = sys.getprofile(), threading.getprofile()
             sys.setprofile(watch)
             threading.setprofile(watch)
+            gc.callbacks.append(note)
             try:
                 result = answer(*copies, **options)
             finally:
+                gc.callbacks.remove(note)
                 sys.setprofile(before[0])
                 threading.setprofile(before[1])
             used = [c.co_name for c in self.called.values() if c.co_filename.startswith(LIBRARY)]
